@@ -1,0 +1,5 @@
+"""Agent classes to subclass."""
+
+from allerta.agents.person import Person
+
+__all__ = ["Person"]

@@ -1,0 +1,61 @@
+"""The agent of the risk-perception model."""
+
+import math
+
+from allerta.core import Agent, Int16
+
+
+class Person(Agent):
+    """Someone who falls sick, recovers, and takes more care the more sickness is nearby.
+
+    To add a behaviour, override `perceive`, `susceptibility`, `on_infection` or `on_recovery`.
+    """
+
+    state: Int16 = 0  # ticks of infection left; 0 is healthy
+    infected: bool = False  # has ever been infected: NetLogo's `infected?`
+    alert: float = 0.0  # sick neighbours, as a number or a share, when last healthy
+
+    @property
+    def sick(self) -> bool:
+        return self.state > 0
+
+    @property
+    def healthy(self) -> bool:
+        return self.state == 0
+
+    def infect(self) -> None:
+        """Fall sick."""
+        self.state = self.model.num_states
+        self.infected = True
+        self.model._infections += 1
+        self.on_infection()
+
+    def convalesce(self) -> None:
+        """Get one tick closer to health."""
+        self.state -= 1
+        if self.healthy:
+            self.on_recovery()
+
+    def perceive(self) -> None:
+        """Set `alert` from those who could pass on the infection. Runs each tick while healthy."""
+        self.alert = sum(neighbor.sick for neighbor in self.in_neighbors)
+        if self.model.alert_mode == "fraction":
+            self.alert /= max(1, len(self.in_neighbors))
+
+    def spread(self) -> None:
+        """Try once to infect each healthy neighbour."""
+        for neighbor in self.neighbors:
+            if neighbor.healthy:
+                chance = self.model.infectivity * neighbor.susceptibility()
+                if self.random.random() < chance:
+                    neighbor.infect()
+
+    def susceptibility(self) -> float:
+        """The factor on infectivity that this person's precautions leave."""
+        return math.exp(-self.model.risk_perception * self.alert)
+
+    def on_infection(self) -> None:
+        """Runs just after falling sick, for the initial cases too."""
+
+    def on_recovery(self) -> None:
+        """Runs just after becoming healthy."""

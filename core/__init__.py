@@ -1,0 +1,22 @@
+"""What models are made of: agents, models, their parameters and their metrics."""
+
+from allerta.core.agent import Agent
+from allerta.core.asking import CompileError, FallbackWarning
+from allerta.core.metrics import metric
+from allerta.core.model import Model
+from allerta.core.parameters import param
+from allerta.core.storage import Int8, Int16, Int32
+from allerta.support.errors import InputError
+
+__all__ = [
+    "Agent",
+    "CompileError",
+    "FallbackWarning",
+    "InputError",
+    "Int8",
+    "Int16",
+    "Int32",
+    "Model",
+    "metric",
+    "param",
+]

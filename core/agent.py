@@ -1,0 +1,104 @@
+"""Agents: Python objects that are views of one row in a population's columns."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Self
+
+import mesa
+
+from allerta.core.declarations import MISSING, Declaration, declarations, refuse_reserved
+from allerta.core.storage import Storage, is_int_enum
+
+if TYPE_CHECKING:
+    from allerta.core.population import Population
+
+
+class Field(property):
+    """An annotated attribute of an agent class, stored in a column. `Agent.__setattr__` sets it."""
+
+    def __init__(self, name: str, declaration: Declaration) -> None:
+        annotation, values = declaration
+        self.name = name
+        self.storage = Storage.of(type(values[-1]) if annotation is MISSING and values else annotation)
+        kind: Any = self.storage.kind
+        if is_int_enum(kind):
+            members = {member.value: member for member in kind}
+            super().__init__(lambda agent: members[agent._columns[name].item(agent._row)])
+            blank = next(iter(kind))
+        else:
+            super().__init__(lambda agent: agent._columns[name].item(agent._row))
+            blank = None if kind is object else 0
+        self.default = self.storage.convert(values[-1] if values else blank, name)
+
+
+class Agent(mesa.Agent):
+    """One agent. Annotated class attributes are its fields, like NetLogo's `turtles-own`.
+
+        class Voter(Agent):
+            opinion: bool = False
+
+            def listen(self) -> None:
+                self.opinion = self.random.choice(self.neighbors).opinion
+
+    A model makes its agents with `populate`, and has them act with `ask`.
+    """
+
+    _fields: ClassVar[dict[str, Field]] = {}
+    if TYPE_CHECKING:
+        model: Any
+        _population: Population
+        _row: int
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        declared = declarations(cls, Agent)
+        declared.pop("model", None)  # annotated only to tell editors the model's class
+        refuse_reserved(cls, declared, [*dir(Agent), "_row", "_columns", "_population"])
+        cls._fields = {name: Field(name, found) for name, found in declared.items()}
+        for name, field in cls._fields.items():
+            setattr(cls, name, field)
+
+    def __init__(self, model: Any) -> None:
+        if "_row" not in self.__dict__:
+            raise TypeError(f"a model makes its agents: call populate(), not {type(self).__name__}()")
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if field := self._fields.get(name):
+            self._columns[name][self._row] = field.storage.convert(value, name)
+            return
+        if "_population" not in self.__dict__:
+            Agent.__init__(self, None)
+        # From now on compiled code can't take this name from the class.
+        self._population.loose_attributes.add(name)
+        super().__setattr__(name, value)
+
+    def __repr__(self) -> str:
+        fields = "".join(f", {name}={getattr(self, name)!r}" for name in self._fields if name[0] != "_" and self._fields[name].storage.kind is not object)
+        return f"{type(self).__name__}(node={self.node!r}{fields})"
+
+    pos = None
+
+    @property
+    def unique_id(self) -> int:
+        """Mesa's number for the agent, counted from 1."""
+        return self._row + 1
+
+    @property
+    def node(self) -> Hashable:
+        """The label of the agent's node, as in `model.graph`."""
+        return self._population.network.labels[self._row]
+
+    @property
+    def neighbors(self) -> Sequence[Self]:
+        """The agents that this one links to."""
+        return self._population.neighbors(self._row, False)
+
+    @property
+    def in_neighbors(self) -> Sequence[Self]:
+        """The agents that link to this one. On an undirected network these are its `neighbors`."""
+        return self._population.neighbors(self._row, True)
+
+    def remove(self) -> NoReturn:
+        """Not available: a population is fixed once it is made."""
+        raise NotImplementedError("agents can't be removed; mark them with a field instead")

@@ -1,0 +1,137 @@
+"""All that a kernel takes from outside: its arguments, and the facts that it was compiled for.
+
+Both are kept as Python expressions, which are evaluated before every launch. So a kernel can't
+outlive a change to a function, a class or a constant that it depends on.
+"""
+
+import enum
+import types
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+from allerta.core.agent import Agent
+from allerta.core.compiler.values import (
+    AgentRef,
+    Compound,
+    Known,
+    Number,
+    Unsupported,
+    Value,
+    literal,
+)
+
+MAX_ITEMS = 100
+# Expressions that start with one of these differ from model to model, or from call to call.
+_PER_CALL = ("model", "action", "where", "args")
+_TIMELESS = (type, types.ModuleType, types.BuiltinFunctionType, property, enum.Enum)
+
+
+class Inputs:
+    """Collects what one kernel depends on while it is being translated."""
+
+    def __init__(self, model: Any, changing: Collection[str]) -> None:
+        self.model = model
+        self.population = model._population
+        self.changing = changing
+        self.pinned: dict[str, Any] = {}  # objects that expressions refer to by name
+        self.guards: dict[str, None] = {}  # what must be true, in order
+        self.frozen: dict[str, str] = {}  # numbers compiled in: origin -> guard
+        self.arguments: dict[str, tuple[str, str]] = {}  # origin -> (variable, Numba type)
+        self.written_fields: dict[str, None] = {}
+        self.written_globals: dict[str, str] = {}
+
+    def pin(self, thing: Any) -> str:
+        name = f"_{id(thing):x}"
+        self.pinned[name] = thing
+        return name
+
+    def guard(self, condition: str) -> None:
+        self.guards[condition] = None
+
+    def argument(self, origin: str, stem: str, numba_type: str) -> str:
+        """The kernel's variable for the value of `origin`."""
+        name = f"{stem if stem.isascii() else 'x'}_{len(self.arguments)}"
+        return self.arguments.setdefault(origin, (name, numba_type))[0]
+
+    def number(self, origin: str, kind: type, stem: str = "number") -> Number:
+        numba_type = {bool: "boolean", float: "float64"}.get(kind, "int64")
+        return Number(self.argument(origin, stem, numba_type), kind)
+
+    def array(self, origin: str, dtype: str, stem: str) -> str:
+        return self.argument(origin, stem, f"{'boolean' if dtype == 'bool' else dtype}[::1]")
+
+    def column(self, name: str) -> str:
+        return self.array(f"columns[{name!r}]", self.population.columns[name].dtype.name, name)
+
+    def scratch(self, purpose: str, dtype: str, length: str = "size") -> str:
+        return self.array(f"scratch[{purpose!r}, {dtype!r}, {length}]", dtype, "scratch")
+
+    def links(self, incoming: bool) -> tuple[str, str]:
+        """The offsets and the targets of the network, or of its reverse."""
+        network = "population.network" + (".reverse" if incoming else "")
+        offsets = self.array(f"{network}.offsets", "int64", "offsets")
+        return offsets, self.array(f"{network}.targets", "int32", "targets")
+
+    def position(self) -> str:
+        """The variable with the position of the random stream."""
+        return self.argument("model.random.position", "position", "uint64")
+
+    def take(self, thing: Any, origin: str) -> Value:
+        """The value for a Python object that compiled code reads, with guards that it stays so."""
+        kind = type(thing)
+        if thing is self.model or thing is self.model.random:
+            name = "model" if thing is self.model else "model.random"
+            if origin != name:
+                self.guard(f"{origin} is {name}")
+            return Known(name, thing)
+        if kind in (bool, int, float) or isinstance(thing, enum.IntEnum):
+            return self._take_number(thing, origin)
+        if isinstance(thing, np.generic):
+            raise Unsupported(f"{thing!r} follows NumPy's arithmetic; convert it with float() or int()")
+        if thing is None or kind is str:
+            self.guard(f"{origin} is None" if thing is None else f"{origin} == {thing!r}")
+            return literal(thing)
+        if isinstance(thing, _TIMELESS):
+            self.guard(f"{origin} is {self.pin(thing)}")
+            return Known(self.pin(thing), thing)
+        if kind is types.FunctionType:
+            self.guard(f"{origin}.__code__ is {self.pin(thing.__code__)}")
+            return Known(origin, thing)
+        if kind is types.MethodType:
+            parts = (self.take(getattr(thing, part), f"{origin}.{part}") for part in ("__func__", "__self__"))
+            return Compound("method", tuple(parts))
+        if isinstance(thing, Agent) and thing._population is self.population:
+            self.guard(f"{origin}._population is population")
+            row = self.number(f"{origin}._row", int, "agent")
+            return AgentRef(row.code, frozenset(self.population.classes))
+        self.guard(f"type({origin}) is {self.pin(kind)}")
+        if kind in (tuple, list, set, frozenset, dict, range):
+            return self._take_items(thing, origin)
+        return Known(origin, thing)
+
+    def _take_number(self, number: Any, origin: str) -> Value:
+        if origin.startswith(_PER_CALL) or origin in self.changing:
+            self.guard(f"type({origin}) is {self.pin(type(number))}")
+            if type(number) not in (bool, float):
+                literal(number)  # refuses what is beyond 64 bits
+                self.guard(f"{-(2**63)} < {origin} < {2**63}")
+            return self.number(origin, type(number))
+        self.frozen[origin] = f"{origin} is {self.pin(number)}"
+        self.guard(self.frozen[origin])
+        return literal(number)
+
+    def _take_items(self, items: Any, origin: str) -> Value:
+        if isinstance(items, range):
+            ends = (self.take(getattr(items, end), f"{origin}.{end}") for end in ("start", "stop", "step"))
+            return Compound("range", tuple(ends))
+        if len(items) > MAX_ITEMS:
+            raise Unsupported(f"a {type(items).__name__} can have at most {MAX_ITEMS} items")
+        self.guard(f"len({origin}) == {len(items)}")
+        if isinstance(items, dict):
+            parts = (self._take_items(list(items), f"[*{origin}]"), self._take_items(list(items.values()), f"[*{origin}.values()]"))
+            return Compound("dict", parts)
+        listed = origin if isinstance(items, tuple | list) else f"[*{origin}]"
+        taken = (self.take(item, f"{listed}[{index}]") for index, item in enumerate(items))
+        return Compound("tuple", tuple(taken))

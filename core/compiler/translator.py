@@ -1,0 +1,242 @@
+"""Calls and names: every function that is called is inlined, with a frame for its locals."""
+
+from __future__ import annotations
+
+import ast
+import builtins
+import contextlib
+import inspect
+import linecache
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, cast
+
+from allerta.core.compiler import expressions, functions, sequences, source, statements
+from allerta.core.compiler.arithmetic import Arithmetic
+from allerta.core.compiler.emitter import Block, Emitter
+from allerta.core.compiler.inputs import Inputs
+from allerta.core.compiler.values import (
+    NONE,
+    UNBOUND,
+    AgentRef,
+    Compound,
+    Known,
+    Number,
+    Unsupported,
+    Value,
+    literal,
+    noun,
+)
+from allerta.support.errors import point_at
+
+ELLIPSIS = Known("...", ...)
+_MAX_DEPTH = 40
+
+
+@dataclass(eq=False)
+class Frame:
+    """One inlined call, or one generator. `parent` is the frame that it is nested in."""
+
+    function: Known
+    names: frozenset[str]
+    parent: Frame | None = None
+    first_argument: Value = NONE
+    exit: Block | None = None
+    loops: list[dict[type, Block]] = field(default_factory=list)
+
+    @property
+    def internal(self) -> bool:
+        """Our own code, which nobody edits while it runs, and which no message should blame."""
+        return self.function.object.__module__.startswith(("allerta.core.", "mesa."))
+
+
+class Translator:
+    """What all parts of the compiler share while one kernel is written."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs = inputs
+        self.code = Emitter()
+        self.numbers = Arithmetic(self.code, inputs)
+        self._calls: list[source.Definition] = []
+
+    @property
+    def frame(self) -> Frame:
+        return self.code.frames[-1]
+
+    def anyone(self, row: str) -> AgentRef:
+        """The agent in a row, of whichever class."""
+        return AgentRef(self.code.let(row), frozenset(self.inputs.population.classes))
+
+    def evaluate(self, node: ast.expr) -> Value:
+        with self.blaming(node):
+            return expressions.evaluate(self, node)
+
+    def truth(self, value: Value) -> Number:
+        return cast(Number, self.code.cases(value, lambda one: expressions.truth(self, one)))
+
+    @contextlib.contextmanager
+    def blaming(self, node: ast.expr | ast.stmt) -> Iterator[None]:
+        frame = self.frame
+        try:
+            yield
+        except Unsupported as problem:
+            if problem.place is None and not frame.internal:
+                file = frame.function.object.__code__.co_filename
+                problem.place = point_at(file, node.lineno, linecache.getline(file, node.lineno))
+            raise
+
+    # Names
+
+    def assign(self, name: str, value: Value) -> None:
+        if name not in self.frame.names:
+            raise Unsupported("compiled code can't use := inside a generator")
+        self.code.locals[self.frame, name] = value
+
+    def look_up(self, name: str) -> Value:
+        frame: Frame | None = self.frame
+        while frame is not None:
+            if name in frame.names:
+                value = self.code.locals.get((frame, name), UNBOUND)
+                if UNBOUND in getattr(value, "options", (value,)):
+                    value = self.code.cases(value, lambda v: self.code.give_up() if v == UNBOUND else v)
+                return value
+            frame = frame.parent
+        return self._look_outside(name)
+
+    def _look_outside(self, name: str) -> Value:
+        function, inputs = self.frame.function.object, self.inputs
+        if name in function.__code__.co_freevars:
+            index = function.__code__.co_freevars.index(name)
+            origin = f"{self.frame.function.origin}.__closure__[{index}].cell_contents"
+            try:
+                return inputs.take(function.__closure__[index].cell_contents, origin)
+            except ValueError:  # the enclosing function has yet to assign it
+                self.code.give_up()
+        space = function.__globals__
+        if name not in space and not hasattr(builtins, name):
+            raise Unsupported(f"the name {name} isn't defined")
+        thing = space[name] if name in space else getattr(builtins, name)
+        if name in space and not (self.frame.internal and inspect.ismodule(thing)):
+            return inputs.take(thing, f"{inputs.pin(space)}[{name!r}]")
+        if not self.frame.internal:
+            inputs.guard(f"{name!r} not in {inputs.pin(space)}")
+        return Known(inputs.pin(thing), thing)
+
+    def implicit_super(self) -> tuple[Value, Value]:
+        """The arguments that `super()` stands for."""
+        if self.frame.parent is not None:
+            raise Unsupported("super() needs its two arguments inside a generator or a lambda")
+        return self._look_outside("__class__"), self.frame.first_argument
+
+    # Calls
+
+    def call(
+        self, callee: Value, arguments: Sequence[Value], keywords: Mapping[str, Value] | None = None
+    ) -> Value:
+        return self.code.cases(callee, lambda one: self._call(one, list(arguments), keywords or {}))
+
+    def call_own(self, function: Callable[..., Any], *arguments: Value) -> Value:
+        return self.call(Known(self.inputs.pin(function), function), arguments)
+
+    def _call(self, callee: Value, arguments: list[Value], keywords: Mapping[str, Value]) -> Value:
+        match callee:
+            case Compound("method", (function, instance)):
+                return self.call(function, [instance, *arguments], keywords)
+            case Compound("dictionary method"):
+                return functions.dictionary_method(self, callee, arguments)
+            case Compound("function", (), (ast.FunctionDef() | ast.Lambda() as node, Frame() as parent)):
+                return self._inline(parent.function, node, parent, arguments, keywords)
+            case Known(object=thing) if callable(thing):
+                if inspect.isbuiltin(thing) and thing in functions.REWRITTEN:
+                    thing = functions.REWRITTEN[thing]
+                    callee = Known(self.inputs.pin(thing), thing)
+                if rule := functions.rule_for(thing):
+                    try:
+                        inspect.signature(rule).bind(self, *arguments, **keywords)
+                    except TypeError:
+                        raise Unsupported(f"{noun(callee)} can't take these arguments") from None
+                    return rule(self, *arguments, **keywords)
+                if inspect.isfunction(thing):
+                    node = source.definition(thing.__code__, thing.__code__.co_filename)
+                    return self._inline(callee, node, None, arguments, keywords)
+        raise Unsupported(f"compiled code can't call {noun(callee)}")
+
+    def _inline(
+        self,
+        function: Known,
+        node: source.Definition,
+        parent: Frame | None,
+        arguments: list[Value],
+        keywords: Mapping[str, Value],
+    ) -> Value:
+        if self._calls.count(node) > 3 or len(self._calls) > _MAX_DEPTH:
+            raise Unsupported(f"{getattr(node, 'name', 'a lambda')} calls itself")
+        try:
+            given = source.signature(node).bind(*arguments, **keywords).arguments
+        except TypeError:
+            self.code.give_up()
+        frame = Frame(function, source.local_names(node), parent, (arguments or [NONE])[0])
+        self._calls.append(node)
+        try:
+            with self._entered(frame):
+                for name, parameter in source.signature(node).parameters.items():
+                    self.assign(name, self._argument(node, parameter, given))
+                return statements.run_function(self, node)
+        finally:
+            self._calls.pop()
+
+    def _argument(self, node: source.Definition, parameter: inspect.Parameter, given: Any) -> Value:
+        name, function = parameter.name, self.frame.function
+        if parameter.kind is parameter.VAR_POSITIONAL:
+            return Compound("tuple", given.get(name, ()))
+        if parameter.kind is parameter.VAR_KEYWORD:
+            named = given.get(name, {})
+            keys, values = tuple(map(literal, named)), tuple(named.values())
+            return Compound("dict", (Compound("tuple", keys), Compound("tuple", values)))
+        if name in given:
+            return given[name]
+        if parameter.kind is parameter.KEYWORD_ONLY:
+            default, place = function.object.__kwdefaults__[name], f"__kwdefaults__[{name!r}]"
+        else:
+            positional = [arg.arg for arg in node.args.posonlyargs + node.args.args]
+            index = positional.index(name) - len(positional)
+            default, place = function.object.__defaults__[index], f"__defaults__[{index}]"
+        if self.frame.internal:
+            return ELLIPSIS if default is ... else literal(default)
+        return self.inputs.take(default, f"{function.origin}.{place}")
+
+    def run_generator(self, generator: Compound, visit: sequences.Visit) -> None:
+        """Write the loops of a generator expression, with `visit` in the innermost one."""
+        node, parent = cast(tuple[ast.GeneratorExp, Frame], generator.detail)
+        targets = [name for clause in node.generators for name in ast.walk(clause.target)]
+        names = frozenset(name.id for name in targets if isinstance(name, ast.Name))
+        frame, consumer = Frame(parent.function, names, parent), self.frame
+
+        def loop(clauses: list[ast.comprehension], items: Value) -> None:
+            def each(item: Value) -> None:
+                statements.assign(self, clauses[0].target, item)
+                passing(clauses[0].ifs)
+
+            def passing(tests: list[ast.expr]) -> None:
+                if tests:
+                    test = expressions.test(self, tests[0])
+                    self.code.branch(test, lambda: passing(tests[1:]), lambda: None)
+                elif clauses[1:]:
+                    loop(clauses[1:], self.evaluate(clauses[1].iter))
+                else:
+                    element = self.evaluate(node.elt)
+                    with self._entered(consumer):
+                        visit(element)
+
+            sequences.iterate(self, items, each)
+
+        with self._entered(frame):
+            loop(node.generators, generator.parts[0])
+
+    @contextlib.contextmanager
+    def _entered(self, frame: Frame) -> Iterator[None]:
+        self.code.frames.append(frame)
+        try:
+            yield
+        finally:
+            self.code.frames.pop()

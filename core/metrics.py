@@ -1,0 +1,46 @@
+"""Metrics: what is measured about a model."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any, Generic, NoReturn, TypeVar
+
+import numpy as np
+
+Result = TypeVar("Result")
+
+
+class Metric(Generic[Result]):
+    """A read-only attribute of a model that `run` and `sweep` record."""
+
+    def __init__(self, measure: Callable[[Any], Result]) -> None:
+        self.measure = measure
+        self.__doc__ = measure.__doc__
+        self.help = (inspect.getdoc(measure) or "").partition("\n")[0]
+
+    def __get__(self, model: Any, owner: type | None = None) -> Result:
+        if model is None:
+            return self  # type: ignore[return-value]
+        # How often a run is measured must not change it, even if a metric samples at random.
+        position, generator = model.random.position, model.__dict__.pop("rng", None)
+        try:
+            value = self.measure(model)
+        finally:
+            model.random.position = position
+            model.__dict__.pop("rng", None)
+            if generator is not None:
+                model.rng = generator
+        return value.item() if isinstance(value, np.generic) else value
+
+    def __set__(self, model: Any, value: Any) -> NoReturn:
+        raise AttributeError(f"{self.measure.__name__} is a metric, and can't be set")
+
+
+def metric(measure: Callable[[Any], Result]) -> Metric[Result]:
+    """Declare a method of a model as a metric, like a NetLogo reporter. Its docstring is its help.
+
+    @metric
+    def prevalence(self) -> float:
+        "Share of agents who are sick now."
+        return self.count("sick") / self.count()
+    """
+    return Metric(measure)

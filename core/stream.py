@@ -1,0 +1,132 @@
+"""`model.random`: a `random.Random` that both engines can draw from."""
+
+import math
+import random
+from collections.abc import MutableSequence, Sequence
+from operator import index
+from typing import Any, TypeVar
+
+from allerta.support.splitmix import MASK, STRIDE, scramble, start
+
+Item = TypeVar("Item")
+
+
+class Stream(random.Random):
+    """A stream of random numbers that is the same on every version of Python and Mesa.
+
+    The compiler knows `random` and `_below`, and translates the other draws like any user's code.
+    What isn't written out here, such as `sample`, is inherited and runs in Python only.
+    """
+
+    position = 0
+
+    def seed(self, a: Any = 0, version: int = 2) -> None:
+        self.position = start(a, "reseeded")
+
+    def getstate(self) -> tuple[int]:
+        return (self.position,)
+
+    def setstate(self, state: tuple[Any, ...]) -> None:
+        (self.position,) = state
+
+    def random(self) -> float:
+        self.position = position = self.position + STRIDE & MASK
+        return (scramble(position) >> 11) * 2.0**-53
+
+    def _below(self, limit: int) -> int:
+        if limit >= 2**63:
+            return self.getrandbits(limit.bit_length() + 64) % limit
+        self.position = position = self.position + STRIDE & MASK
+        return scramble(position) * limit >> 64
+
+    _randbelow = _below  # the name by which the inherited methods call it
+
+    def getrandbits(self, k: int) -> int:
+        bits = 0
+        for _ in range(0, k, 32):
+            bits = bits << 32 | self._below(2**32)
+        return bits >> -k % 32
+
+    def shuffle(self, x: MutableSequence[Any]) -> None:
+        for last in range(len(x) - 1, 0, -1):
+            other = self._below(last + 1)
+            x[last], x[other] = x[other], x[last]
+
+    def choice(self, seq: Sequence[Item]) -> Item:  # type: ignore[override]
+        if not len(seq):
+            raise IndexError("can't choose from an empty sequence")
+        return seq[self._below(len(seq))]
+
+    def randrange(self, start: int, stop: int | None = None, step: int = 1) -> int:
+        first, end = (0, index(start)) if stop is None else (index(start), index(stop))
+        count = -((first - end) // index(step))
+        if count <= 0:
+            raise ValueError("can't draw from an empty range")
+        return first + step * self._below(count)
+
+    def randint(self, a: int, b: int) -> int:
+        return self.randrange(a, b + 1)
+
+    def uniform(self, a: float, b: float) -> float:
+        return a + (b - a) * self.random()
+
+    def expovariate(self, lambd: float = 1.0) -> float:
+        return -math.log(1.0 - self.random()) / lambd
+
+    def gauss(self, mu: float = 0.0, sigma: float = 1.0) -> float:
+        radius = math.sqrt(2.0 * self.expovariate())  # Box and Muller
+        return mu + sigma * radius * math.cos(math.tau * self.random())
+
+    def normalvariate(self, mu: float = 0.0, sigma: float = 1.0) -> float:
+        return self.gauss(mu, sigma)
+
+    def lognormvariate(self, mu: float, sigma: float) -> float:
+        return math.exp(self.gauss(mu, sigma))
+
+    def paretovariate(self, alpha: float) -> float:
+        return math.exp(self.expovariate(alpha))
+
+    def weibullvariate(self, alpha: float, beta: float) -> float:
+        return alpha * math.pow(self.expovariate(), 1.0 / beta)
+
+    def triangular(self, low: float = 0.0, high: float = 1.0, mode: float | None = None) -> float:
+        width = high - low
+        peak = 0.5 if mode is None or width == 0 else (mode - low) / width
+        area = self.random()
+        if area < peak:
+            return low + width * math.sqrt(area * peak)
+        return high - width * math.sqrt((1.0 - area) * (1.0 - peak))
+
+    def gammavariate(self, alpha: float, beta: float) -> float:
+        """By Marsaglia and Tsang, ACM Trans. Math. Softw. 26, 363 (2000)."""
+        if not (alpha > 0 and beta > 0):
+            raise ValueError("gammavariate needs alpha and beta above 0")
+        centre = (alpha + 1.0 if alpha < 1 else alpha + 0.0) - 1 / 3
+        while True:
+            normal = self.gauss()
+            root = 1.0 + normal / math.sqrt(9.0 * centre)
+            cube = root * root * root
+            if cube > 0 and -self.expovariate() < (
+                0.5 * normal * normal + centre * (1.0 - cube + math.log(cube))
+            ):
+                break
+        boost = math.exp(-self.expovariate(alpha)) if alpha < 1 else 1.0
+        return centre * cube * boost * beta
+
+    def betavariate(self, alpha: float, beta: float) -> float:
+        part = self.gammavariate(alpha, 1.0)
+        return part / (part + self.gammavariate(beta, 1.0)) if part else 0.0
+
+    def binomialvariate(self, n: int = 1, p: float = 0.5) -> int:
+        if n < 0 or not 0 <= p <= 1:
+            raise ValueError("binomialvariate needs n of at least 0, and p from 0 to 1")
+        successes, chance = 0, p + 0.0
+        # Halve the trials by drawing the middle one of n sorted uniforms, which is a beta.
+        while n > 16:
+            rank = n // 2 + 1
+            middle = self.betavariate(rank, n + 1 - rank)
+            if middle < chance:
+                successes, n, chance = successes + rank, n - rank, (chance - middle) / (1 - middle)
+            else:
+                n, chance = rank - 1, chance / middle
+        return successes + sum(self.random() < chance for _ in range(n))

@@ -1,0 +1,5 @@
+"""The model library. A class's name in kebab-case is its name on the command line."""
+
+from allerta.models.risk_perception import RiskPerception
+
+__all__ = ["RiskPerception"]

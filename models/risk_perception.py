@@ -1,0 +1,91 @@
+"""How the perception of risk slows an epidemic."""
+
+import warnings
+from typing import ClassVar
+
+from allerta.agents import Person
+from allerta.core import Agent, metric, param
+from allerta.models.networked import NetworkModel
+
+
+class RiskPerception(NetworkModel):
+    """An SIS epidemic on a network, in which people with sick neighbours take precautions.
+
+    Try raising risk_perception until the epidemic dies out, then raise preferential_attachment:
+    hubs keep it alive. After Bagnoli, Liò and Sguanci, Phys. Rev. E 76, 061904 (2007), and
+    G. Leone, "Influence of risk perception in epidemic spreading: an agent-based approach".
+    """
+
+    agent_class: ClassVar[type[Agent]] = Person
+
+    infectivity: float = param(
+        0.2, min=0, max=1, step=0.01, help="Chance that a contact infects, without precautions"
+    )
+    initial_infected: float = param(
+        0.031, min=0, max=1, step=0.001, help="Chance of being sick at the start"
+    )
+    risk_perception: float = param(
+        0.2, min=0, step=0.01, slider=(0, 1), help="J: infectivity falls by exp(-J * alert)"
+    )
+    num_states: int = param(
+        2, min=1, max=32767, step=1, slider=(1, 20), help="Ticks that an infection lasts"
+    )
+    alert_mode: str = param(
+        "count", choices=("count", "fraction"), help="Sick neighbours as a number or as a share"
+    )
+    stop_when_saturated: bool = param(True, help="Stop once everybody has been infected")
+
+    _infections: int = 0
+    _most_sick: int = 0
+
+    def validate(self) -> None:
+        super().validate()
+        if self.num_states == 1:
+            warnings.warn("with num_states=1 the sick recover before they can spread", stacklevel=1)
+
+    def setup(self) -> None:
+        super().setup()
+        self._most_sick = self.ask(
+            "infect", where=lambda person: person.random.random() < person.model.initial_infected
+        )
+
+    def step(self) -> None:
+        # Order doesn't matter: nobody's part in a phase depends on who acted before.
+        self._infections = 0
+        were_sick = self.ask("convalesce", where="sick", shuffle=False)
+        self.ask("perceive", where="healthy", shuffle=False)
+        self.ask("spread", where="sick", shuffle=False)
+        if were_sick > self._most_sick:
+            self._most_sick = were_sick
+
+    def reason_to_stop(self) -> str | None:
+        if not self.count("sick"):
+            return "extinct"
+        if self.stop_when_saturated and self.count("infected") == self.count():
+            return "saturated"
+        return None
+
+    @metric
+    def fraction_susceptibles(self) -> float:
+        """Fraction never infected"""
+        return (self.count() - self.count("infected")) / self.count()
+
+    @metric
+    def prevalence(self) -> float:
+        """Fraction sick now"""
+        return self.count("sick") / self.count()
+
+    @metric
+    def new_infections(self) -> int:
+        """Infections in the last tick (at step 0, the initial cases)"""
+        return self._infections
+
+    @metric
+    def peak_prevalence(self) -> float:
+        """Highest prevalence so far"""
+        return max(self._most_sick, self.count("sick")) / self.count()
+
+    @metric
+    def mean_alert(self) -> float:
+        """Mean alert of all agents"""
+        return self.column("alert").mean()

@@ -1,0 +1,148 @@
+"""Seeded network generators, each linear in the number of links."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from allerta.spaces.network import Network, Nodes
+from allerta.support.native import native
+from allerta.support.splitmix import advance, below, fraction, start
+
+
+def attachment(nodes: int, links_per_node: int, preferential: float, seed: int) -> Network:
+    """All nodes exist, and each in turn makes `links_per_node` links.
+
+    With probability `preferential` the target is a random end of an existing link, and otherwise
+    a random node. A loop or a repeat is drawn again, coin included. When no end is eligible the
+    target is a random node, and a node that is linked to all others makes no more links.
+    """
+    links = np.empty((most_links(nodes, links_per_node), 2), np.int32)
+    made = _attach(
+        links,
+        min(links_per_node, nodes),
+        preferential,
+        start(seed, "network"),
+        np.full(nodes, -1, np.int32),
+        np.full(nodes, -1, np.int32),
+        np.empty(len(links), np.int32),
+    )
+    return Network(range(nodes), links[:made])
+
+
+def erdos_renyi(nodes: int, links_per_node: int, seed: int) -> Network:
+    """G(n, p), with p set for a mean degree of twice `links_per_node`.
+
+    Jumps from one link to the next, as in Batagelj and Brandes, Phys. Rev. E 71, 036113 (2005).
+    """
+    probability = min(1.0, 2 * links_per_node / max(1, nodes - 1))
+    expected = most_links(nodes, links_per_node)
+    # Twelve standard deviations of room, which no seed will fill.
+    links = np.empty((expected + 12 * math.isqrt(expected) + 100, 2), np.int32)
+    made = _skip_along(links, nodes, probability, start(seed, "network"))
+    return Network(range(nodes), links[:made])
+
+
+def barabasi_albert(nodes: int, links_per_node: int, seed: int) -> Network:
+    """Growth from a star: each new node links to older ones in proportion to their degree.
+
+    Barabási and Albert, Science 286, 509 (1999).
+    """
+    each = min(links_per_node, nodes - 1)
+    links = np.empty((each * (nodes - each), 2), np.int32)
+    _grow(links, each, start(seed, "network"), np.full(nodes, -1, np.int32))
+    return Network(range(nodes), links)
+
+
+def grid(nodes: int) -> Network:
+    """A square grid with four neighbours and no wrapping, filled row by row.
+
+    If `nodes` is no square, the last row is short.
+    """
+    width = math.isqrt(nodes - 1) + 1
+    cells = np.arange(nodes, dtype=np.int32)
+    left = cells[:-1][cells[1:] % width != 0]
+    upper = cells[: nodes - width]
+    links = [np.column_stack([left, left + 1]), np.column_stack([upper, upper + width])]
+    return Network(range(nodes), np.concatenate(links))
+
+
+def most_links(nodes: int, links_per_node: int) -> int:
+    """How many links there are if each node makes its share, as far as there are pairs."""
+    return min(nodes * links_per_node, nodes * (nodes - 1) // 2)
+
+
+@native("(int32[:, ::1], int64, float64, uint64, int32[::1], int32[::1], int32[::1])")
+def _attach(
+    links: Nodes,
+    each: int,
+    preferential: float,
+    position: Any,
+    taken_by: Nodes,
+    latest_link_to: Nodes,
+    earlier_link: Nodes,
+) -> int:
+    nodes = len(taken_by)
+    made = linked_nodes = 0
+    for node in range(nodes):
+        # Rule out the node itself, and those that linked to it before its turn.
+        taken_by[node] = node
+        degree = 0
+        link = latest_link_to[node]
+        while link >= 0:
+            taken_by[links[link, 0]] = node
+            degree += 1
+            link = earlier_link[link]
+        for _ in range(min(each, nodes - 1 - degree)):
+            an_end_is_free = linked_nodes > degree + (degree > 0)
+            target = node
+            while taken_by[target] == node:
+                position = advance(position)
+                by_degree = an_end_is_free and fraction(position) < preferential
+                position = advance(position)
+                if by_degree:
+                    end = below(position, 2 * made)
+                    target = links[end >> 1, end & 1]
+                else:
+                    target = below(position, nodes)
+            linked_nodes += (degree == 0) + (taken_by[target] < 0)
+            taken_by[target] = node
+            links[made, 0], links[made, 1] = node, target
+            earlier_link[made], latest_link_to[target] = latest_link_to[target], made
+            made += 1
+            degree += 1
+    return made
+
+
+@native("(int32[:, ::1], int64, float64, uint64)")
+def _skip_along(links: Nodes, nodes: int, probability: float, position: Any) -> int:
+    log_miss = math.log1p(-probability)
+    made, node, older = 0, 1, -1
+    while made < len(links):
+        position = advance(position)
+        older += 1 + int(math.log1p(-fraction(position)) / log_miss)
+        while older >= node and node < nodes:
+            older -= node
+            node += 1
+        if node >= nodes:
+            break
+        links[made, 0], links[made, 1] = node, older
+        made += 1
+    return made
+
+
+@native("(int32[:, ::1], int64, uint64, int32[::1])")
+def _grow(links: Nodes, each: int, position: Any, taken_by: Nodes) -> None:
+    for leaf in range(each):
+        links[leaf, 0], links[leaf, 1] = 0, leaf + 1
+    made = each
+    for node in range(each + 1, len(taken_by)):
+        ends = 2 * made
+        while 2 * made < ends + 2 * each:
+            position = advance(position)
+            end = below(position, ends)
+            target = links[end >> 1, end & 1]
+            if taken_by[target] != node:
+                taken_by[target] = node
+                links[made, 0], links[made, 1] = node, target
+                made += 1

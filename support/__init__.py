@@ -1,0 +1,3 @@
+"""What every other package needs: errors, text files, memory checks, machine code. Internal."""
+
+__all__: list[str] = []

@@ -1,0 +1,47 @@
+"""The error for bad input, and help with wording it."""
+
+import difflib
+import sysconfig
+import traceback
+from collections.abc import Iterable
+from pathlib import Path
+
+_INSTALLED = tuple(sysconfig.get_path(part) for part in ("stdlib", "purelib", "platlib"))
+
+
+class InputError(ValueError):
+    """A parameter, name or file that can't be used. The message is one line and names the cause."""
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest known one, or else all of them."""
+    known = list(known)
+    nearest = difflib.get_close_matches(name, known, n=1)
+    return f"did you mean {nearest[0]}?" if nearest else f"choose from {', '.join(known)}"
+
+
+def is_users_file(filename: str) -> bool:
+    """Whether code in this file is the user's own, rather than Python's, a library's or ours."""
+    ours = str(Path(__file__).parent.parent)
+    packages = ("agents", "batch", "cli", "core", "models", "spaces", "support")
+    foreign = (*_INSTALLED, "<frozen", "<allerta", *(str(Path(ours, name)) for name in packages))
+    return not filename.startswith(foreign)
+
+
+def describe(error: BaseException) -> str:
+    """An exception in one line, with the last line of the user's own code that led to it."""
+    if isinstance(error, SyntaxError) and error.filename:
+        message, place = error.msg, (error.filename, error.lineno, error.text)
+    else:
+        frames = traceback.extract_tb(error.__traceback__)
+        own = [frame for frame in frames if is_users_file(frame.filename)]
+        message = " ".join(str(error).split())
+        if not own:
+            return f"{type(error).__name__}: {message}"
+        place = (own[-1].filename, own[-1].lineno, own[-1].line)
+    return f"{type(error).__name__}: {message} ({point_at(*place)})"
+
+
+def point_at(filename: str, number: int | None, line: str | None) -> str:
+    """A place in source code, as messages show it."""
+    return f"{filename}, line {number}" + (f": {line.strip()}" if line else "")

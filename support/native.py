@@ -1,0 +1,117 @@
+"""Machine code from Numba, kept on disk.
+
+Numba's own cache is keyed by a file's date, misses changes to what a function calls, and runs a
+damaged entry. This one is keyed by content and checksummed, so a bad entry only costs a compile.
+"""
+
+import contextlib
+import functools
+import hashlib
+import os
+import pickle
+import sys
+import tempfile
+import threading
+import types
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import llvmlite
+import numba
+import numpy as np
+import platformdirs
+from numba.core import compiler, registry, serialize
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+MAX_CACHE_ENTRIES = 2000
+_loaded: dict[str, Any] = {}
+_lock = threading.RLock()
+
+
+def cache_folder() -> Path:
+    """Where machine code is kept: $ALLERTA_CACHE, or the user's cache folder."""
+    return Path(os.environ.get("ALLERTA_CACHE") or platformdirs.user_cache_dir("allerta"))
+
+
+def machine_code(stem: str, build: Callable[[], Any], signature: str, source: str) -> Callable[..., Any]:
+    """Compile the function that `build` gives, or load it. `source` must cover all the code that it runs.
+
+    The result checks neither types nor bounds, and can't allocate: callers pass in every array.
+    """
+    key = hashlib.sha256(repr((stem, signature, source, _toolchain())).encode())
+    name = f"{stem}_{key.hexdigest()[:32]}"
+    with _lock:
+        if name not in _loaded:
+            path = cache_folder() / f"{name}.bin"
+            _loaded[name] = _load(path) or _compile(build(), name, signature, path)
+    return _loaded[name].entry_point
+
+
+def native(signature: str) -> Callable[[Function], Function]:
+    """Decorate a function that runs as machine code and calls only its module and `splitmix`."""
+
+    def decorate(function: Function) -> Function:
+        @functools.cache
+        def compiled() -> Callable[..., Any]:
+            source = source_of(function.__module__)
+            return machine_code(function.__name__, lambda: function, signature, source)
+
+        return cast(Function, functools.wraps(function)(lambda *args: compiled()(*args)))
+
+    return decorate
+
+
+@functools.cache
+def source_of(module: str) -> str:
+    """The text of an imported module of ours."""
+    return Path(str(sys.modules[module].__file__)).read_text(encoding="utf-8")
+
+
+@functools.cache
+def _toolchain() -> tuple[Any, ...]:
+    processor = registry.cpu_target.target_context.codegen().magic_tuple()
+    here = Path(__file__)
+    shared = [path.read_bytes() for path in (here, here.with_name("splitmix.py"))]
+    return sys.version, numba.__version__, llvmlite.__version__, np.__version__, processor, shared
+
+
+def _checksum(path: Path, payload: bytes) -> bytes:
+    # With the name in it, an entry copied over another one counts as damaged too.
+    return hashlib.sha256(path.name.encode() + payload).digest()
+
+
+def _load(path: Path) -> Any:
+    try:
+        stored = path.read_bytes()
+    except OSError:
+        return None
+    if stored[:32] != _checksum(path, stored[32:]):
+        return None
+    context = registry.cpu_target.target_context
+    return compiler.CompileResult._rebuild(context, *pickle.loads(stored[32:]))
+
+
+def _compile(function: Any, name: str, signature: str, path: Path) -> Any:
+    # All loaded code shares one symbol table, so each function needs a name of its own.
+    renamed = types.FunctionType(function.__code__, function.__globals__, name)
+    renamed.__qualname__ = name
+    options = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    dispatcher = numba.njit(signature, **options)(renamed)
+    (result,) = dispatcher.overloads.values()
+    with contextlib.suppress(OSError):
+        _store(path, serialize.dumps(result._reduce()))
+    return result
+
+
+def _store(path: Path, payload: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+    with tempfile.NamedTemporaryFile(dir=path.parent, suffix=".bin", delete=False) as file:
+        file.write(_checksum(path, payload) + payload)
+    os.replace(file.name, path)
+    entries = list(path.parent.glob("*_" + "[0-9a-f]" * 32 + ".bin"))
+    if len(entries) > MAX_CACHE_ENTRIES:
+        entries.sort(key=lambda entry: entry.stat().st_mtime)
+        for oldest in entries[: MAX_CACHE_ENTRIES // 2]:
+            oldest.unlink()

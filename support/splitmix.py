@@ -1,0 +1,65 @@
+"""The random generator: SplitMix64 (Steele, Lea and Flood, 2014), for Python and for Numba.
+
+Its whole state is one 64-bit position, which both engines can hand back and forth for free.
+Every draw first advances the position, then scrambles it.
+"""
+
+import hashlib
+from typing import Any
+
+from llvmlite import ir
+from numba import float64, int64, uint64
+from numba.extending import intrinsic
+
+STRIDE = 0x9E3779B97F4A7C15
+MASK = 2**64 - 1
+_FIRST = 0xBF58476D1CE4E5B9
+_SECOND = 0x94D049BB133111EB
+
+
+def start(seed: int, purpose: str) -> int:
+    """Where the stream for one purpose of one seed begins."""
+    digest = hashlib.blake2b(f"{seed} {purpose}".encode(), digest_size=8).digest()
+    return int.from_bytes(digest, "little")
+
+
+def scramble(position: int) -> int:
+    """The 64 random bits at a position. `_scrambled` is the same thing in machine code."""
+    position = (position ^ position >> 30) * _FIRST & MASK
+    position = (position ^ position >> 27) * _SECOND & MASK
+    return position ^ position >> 31
+
+
+def _scrambled(builder: Any, bits: Any) -> Any:
+    for shift, factor in ((30, _FIRST), (27, _SECOND)):
+        bits = builder.mul(builder.xor(bits, builder.lshr(bits, bits.type(shift))), bits.type(factor))
+    return builder.xor(bits, builder.lshr(bits, bits.type(31)))
+
+
+def write_advance(builder: Any, position: Any) -> Any:
+    """The LLVM instructions for the next position."""
+    return builder.add(position, position.type(STRIDE))
+
+
+def write_fraction(builder: Any, position: Any) -> Any:
+    """The same for the float in [0, 1) at a position."""
+    top = builder.lshr(_scrambled(builder, position), position.type(11))
+    return builder.fmul(builder.sitofp(top, ir.DoubleType()), ir.DoubleType()(2.0**-53))
+
+
+def write_below(builder: Any, position: Any, limit: Any) -> Any:
+    """The same for a whole number in [0, limit). Its bias, limit / 2**64, can't be measured."""
+    wide = ir.IntType(128)
+    bits = builder.zext(_scrambled(builder, position), wide)
+    product = builder.mul(bits, builder.zext(limit, wide))
+    return builder.trunc(builder.lshr(product, wide(64)), position.type)
+
+
+def _typed(signature: Any, write: Any) -> Any:
+    return signature, lambda _context, builder, _signature, args: write(builder, *args)
+
+
+# The same three, to call from `native` functions.
+advance = intrinsic(lambda _, position: _typed(uint64(uint64), write_advance))
+fraction = intrinsic(lambda _, position: _typed(float64(uint64), write_fraction))
+below = intrinsic(lambda _, position, limit: _typed(int64(uint64, int64), write_below))
