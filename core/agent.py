@@ -20,7 +20,10 @@ class Field(property):
     def __init__(self, name: str, declaration: Declaration) -> None:
         annotation, values = declaration
         self.name = name
-        self.storage = Storage.of(type(values[-1]) if annotation is MISSING and values else annotation)
+        self._declaration = declaration
+        self.storage = Storage.of(
+            type(values[-1]) if annotation is MISSING and values else annotation
+        )
         kind: Any = self.storage.kind
         if is_int_enum(kind):
             members = {member.value: member for member in kind}
@@ -30,6 +33,9 @@ class Field(property):
             super().__init__(lambda agent: agent._columns[name].item(agent._row))
             blank = None if kind is object else 0
         self.default = self.storage.convert(values[-1] if values else blank, name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Field, (self.name, self._declaration)
 
 
 class Agent(mesa.Agent):
@@ -61,7 +67,9 @@ class Agent(mesa.Agent):
 
     def __init__(self, model: Any) -> None:
         if "_row" not in self.__dict__:
-            raise TypeError(f"a model makes its agents: call populate(), not {type(self).__name__}()")
+            raise TypeError(
+                f"a model makes its agents: call populate(), not {type(self).__name__}()"
+            )
 
     def __setattr__(self, name: str, value: Any) -> None:
         if field := self._fields.get(name):
@@ -74,7 +82,11 @@ class Agent(mesa.Agent):
         super().__setattr__(name, value)
 
     def __repr__(self) -> str:
-        fields = "".join(f", {name}={getattr(self, name)!r}" for name in self._fields if name[0] != "_" and self._fields[name].storage.kind is not object)
+        fields = "".join(
+            f", {name}={getattr(self, name)!r}"
+            for name in self._fields
+            if name[0] != "_" and self._fields[name].storage.kind is not object
+        )
         return f"{type(self).__name__}(node={self.node!r}{fields})"
 
     pos = None

@@ -33,6 +33,12 @@ class FallbackWarning(UserWarning):
     """Some code runs as Python: with the same results, but slower."""
 
 
+def checked_engine(engine: Any) -> str:
+    if engine not in ENGINES:
+        raise InputError(f"unknown engine {engine!r}; {suggest(str(engine), ENGINES)}")
+    return engine
+
+
 class Asker:
     """Runs one model's requests, and remembers how each one is run."""
 

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Collection
 from typing import Any, ClassVar, Final, NamedTuple, get_origin
 
-MISSING: Any = object()
+MISSING: Any = Ellipsis  # in place of an annotation
 
 
 class Declaration(NamedTuple):

@@ -15,14 +15,14 @@ from numpy.typing import NDArray
 
 from allerta.core import mesa_bridge
 from allerta.core.agent import Agent
-from allerta.core.asking import ENGINES, Asker, Behaviour
+from allerta.core.asking import Asker, Behaviour, checked_engine
 from allerta.core.declarations import declarations, refuse_reserved
 from allerta.core.metrics import Metric
 from allerta.core.parameters import Global, Parameter, declare, look_up, param
 from allerta.core.population import Population
 from allerta.core.stream import Stream
 from allerta.spaces.network import Network, require_room
-from allerta.support.errors import InputError, suggest
+from allerta.support.errors import InputError
 from allerta.support.splitmix import start
 
 if TYPE_CHECKING:
@@ -51,6 +51,7 @@ class Model(mesa.Model):
     """
 
     agent_class: ClassVar[type[Agent]] = Agent
+    reference_experiment: ClassVar[Mapping[str, Any]] = {}  # arguments for an `Experiment`
     step_limit: int = param(1000, min=0, help="Ticks after which a run stops")
 
     _parameters: ClassVar[dict[str, Parameter]]
@@ -70,9 +71,7 @@ class Model(mesa.Model):
         **parameters: Any,
     ) -> None:
         self.seed = checked_seed(rng if seed is None else seed)
-        if engine not in ENGINES:
-            raise InputError(f"unknown engine {engine!r}; {suggest(str(engine), ENGINES)}")
-        self.engine = engine
+        self.engine = checked_engine(engine)
         super().__init__(rng=self.seed)
         self._configure(parameters)
         self._arguments = parameters

@@ -48,6 +48,9 @@ def look_up(name: str, known: Mapping[str, Any], what: str) -> str:
     """The key of `known` that a user means by `name`, in either spelling."""
     if (key := snake_case(name)) in known:
         return key
+    # NetLogo ignores letter case.
+    if len(alike := [other for other in known if other.lower() == key.lower()]) == 1:
+        return alike[0]
     spelled = [key.replace("_", "-") if "-" in name else key for key in known]
     raise InputError(f"unknown {what} {name!r}; {suggest(name, spelled)}")
 
@@ -110,7 +113,9 @@ class Parameter:
         if self.kind is bool:
             return self.check(_TRUTH.get(text.lower(), text))
         spelled = {snake_case(spell(choice)).lower(): choice for choice in self.choices}
-        return self.check(text if text in self.choices else spelled.get(snake_case(text).lower(), text))
+        return self.check(
+            text if text in self.choices else spelled.get(snake_case(text).lower(), text)
+        )
 
     def allowed(self) -> str:
         """What the parameter takes, in words."""

@@ -3,3 +3,5 @@
 from allerta.models.risk_perception import RiskPerception
 
 __all__ = ["RiskPerception"]
+
+LIBRARY = (RiskPerception,)  # the first is the default

@@ -17,6 +17,10 @@ class RiskPerception(NetworkModel):
     """
 
     agent_class: ClassVar[type[Agent]] = Person
+    reference_experiment: ClassVar = {
+        "vary": {"preferential_attachment": [0, 0.6], "risk_perception": "0.10:0.05:0.35"},
+        "repetitions": 10,
+    }
 
     infectivity: float = param(
         0.2, min=0, max=1, step=0.01, help="Chance that a contact infects, without precautions"

@@ -14,6 +14,11 @@ from allerta.support.errors import InputError, suggest
 GENERATORS = ("attachment", "erdos-renyi", "barabasi-albert", "grid")
 
 
+def generator_named(source: Any) -> str | None:
+    name = source.replace("_", "-").lower() if isinstance(source, str) else None
+    return name if name in GENERATORS else None
+
+
 @dataclass(frozen=True)
 class NetworkChoice:
     """A network that has been asked for. The sizes matter to generators only."""
@@ -25,7 +30,7 @@ class NetworkChoice:
 
     def checked_size(self) -> int:
         """The number of nodes, or an InputError that says why the network can't be had."""
-        if generator := self._generator():
+        if generator := generator_named(self.source):
             each = 2 if generator == "grid" else self.links_per_node
             require_room(self.nodes, generators.most_links(self.nodes, each))
             return self.nodes
@@ -44,7 +49,7 @@ class NetworkChoice:
 
     def build(self, seed: int) -> Network:
         """The network for a seed."""
-        match self._generator():
+        match generator_named(self.source):
             case "attachment":
                 return generators.attachment(
                     self.nodes, self.links_per_node, self.preferential, seed
@@ -58,10 +63,6 @@ class NetworkChoice:
         if isinstance(self.source, str | os.PathLike):
             return self._read()
         return Network.from_networkx(self.source)
-
-    def _generator(self) -> str | None:
-        name = self.source.replace("_", "-") if isinstance(self.source, str) else None
-        return name if name in GENERATORS else None
 
     def _read(self) -> Network:
         path = Path(self.source).expanduser()

@@ -97,8 +97,8 @@ class Network:
 
 def require_room(nodes: int, links: int) -> None:
     """Refuse a network that can't be built on this machine."""
-    # The peak comes while the list of links is sorted into `targets`.
-    require_memory(16 * nodes + 16 * links, f"a network of {nodes:,} nodes and {links:,} links")
+    # Links take most while they are sorted into `targets`; each node will also carry an agent.
+    require_memory(48 * nodes + 16 * links, f"a network of {nodes:,} nodes and {links:,} links")
     if max(nodes, links) > MAX_NODES:
         raise InputError(f"a network can have at most {MAX_NODES:,} nodes, and as many links")
 

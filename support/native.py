@@ -13,7 +13,7 @@ import sys
 import tempfile
 import threading
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -26,6 +26,8 @@ from numba.core import compiler, registry, serialize
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 MAX_CACHE_ENTRIES = 2000
+# Each is called with True when compiling starts, and with False when it ends.
+compile_listeners: list[Callable[[bool], object]] = []
 _loaded: dict[str, Any] = {}
 _lock = threading.RLock()
 
@@ -35,7 +37,9 @@ def cache_folder() -> Path:
     return Path(os.environ.get("ALLERTA_CACHE") or platformdirs.user_cache_dir("allerta"))
 
 
-def machine_code(stem: str, build: Callable[[], Any], signature: str, source: str) -> Callable[..., Any]:
+def machine_code(
+    stem: str, build: Callable[[], Any], signature: str, source: str
+) -> Callable[..., Any]:
     """Compile the function that `build` gives, or load it. `source` must cover all the code that it runs.
 
     The result checks neither types nor bounds, and can't allocate: callers pass in every array.
@@ -45,7 +49,10 @@ def machine_code(stem: str, build: Callable[[], Any], signature: str, source: st
     with _lock:
         if name not in _loaded:
             path = cache_folder() / f"{name}.bin"
-            _loaded[name] = _load(path) or _compile(build(), name, signature, path)
+            if not (result := _load(path)):
+                with _announced():
+                    result = _compile(build(), name, signature, path)
+            _loaded[name] = result
     return _loaded[name].entry_point
 
 
@@ -75,6 +82,17 @@ def _toolchain() -> tuple[Any, ...]:
     here = Path(__file__)
     shared = [path.read_bytes() for path in (here, here.with_name("splitmix.py"))]
     return sys.version, numba.__version__, llvmlite.__version__, np.__version__, processor, shared
+
+
+@contextlib.contextmanager
+def _announced() -> Iterator[None]:
+    for listener in list(compile_listeners):
+        listener(True)
+    try:
+        yield
+    finally:
+        for listener in list(compile_listeners):
+            listener(False)
 
 
 def _checksum(path: Path, payload: bytes) -> bytes:

@@ -32,7 +32,9 @@ def scramble(position: int) -> int:
 
 def _scrambled(builder: Any, bits: Any) -> Any:
     for shift, factor in ((30, _FIRST), (27, _SECOND)):
-        bits = builder.mul(builder.xor(bits, builder.lshr(bits, bits.type(shift))), bits.type(factor))
+        bits = builder.mul(
+            builder.xor(bits, builder.lshr(bits, bits.type(shift))), bits.type(factor)
+        )
     return builder.xor(bits, builder.lshr(bits, bits.type(31)))
 
 

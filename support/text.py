@@ -1,6 +1,7 @@
 """Reading text files as people save them."""
 
 import codecs
+from collections.abc import Callable
 from pathlib import Path
 
 from allerta.support.errors import InputError
@@ -14,9 +15,14 @@ _MARKS = (
 )
 
 
-def read_text(path: Path, max_bytes: int) -> str:
-    """The file's text, with any byte-order mark gone and every line end turned into `\\n`."""
+def read_text(path: Path, max_bytes: int, lenient: Callable[[str], bool] | None = None) -> str:
+    """The file's text, with any byte-order mark gone and every line end turned into `\\n`.
+
+    A code page is never guessed, unless `lenient` says that the text's odd letters don't matter.
+    """
     try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"can't read {path}: it is a folder or a device, and no file")
         if (size := path.stat().st_size) > max_bytes:
             raise InputError(f"{path} has {size:,} bytes, and the limit is {max_bytes:,}")
         data = path.read_bytes()
@@ -26,11 +32,13 @@ def read_text(path: Path, max_bytes: int) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{path}, line {line}: this isn't {encoding.removesuffix('-sig').upper()} text; "
-            "save the file as plain text in UTF-8"
-        ) from None
+        text = data.decode("cp1252", errors="replace")
+        if not (lenient and lenient(text)):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{path}, line {line}: this isn't {encoding.removesuffix('-sig').upper()} text; "
+                "save the file as plain text in UTF-8"
+            ) from None
     if "\0" in text:
         raise InputError(f"{path} isn't a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")

@@ -1,13 +1,19 @@
 import itertools
 import os
+import signal
 import subprocess
 import sys
 import textwrap
+import warnings
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+from allerta.cli import main
+
+ROOT = Path(__file__).resolve().parents[1]
+SHARED = ROOT.parent / "shared"
 _module_numbers = itertools.count()
 
 
@@ -26,13 +32,12 @@ def shared():
 
 
 @pytest.fixture
-def load_module(tmp_path):
+def load_module(write):
     """Save source text as a file and run it as a module."""
 
     def load(text):
         name = f"generated_{next(_module_numbers)}"
-        path = tmp_path / f"{name}.py"
-        path.write_text(textwrap.dedent(text), encoding="utf-8")
+        path = write(f"{name}.py", text)
         module = sys.modules[name] = type(sys)(name)
         module.__file__ = str(path)
         exec(compile(path.read_text(encoding="utf-8"), str(path), "exec"), vars(module))
@@ -56,3 +61,54 @@ def python(tmp_path):
         )
 
     return run
+
+
+@pytest.fixture
+def allerta(tmp_path, monkeypatch, capfd):
+    """Run the command in the test's folder. It stays in this process, to save the imports."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    modules, on_terminate = set(sys.modules), signal.getsignal(signal.SIGTERM)
+
+    def run(*arguments):
+        capfd.readouterr()
+        with warnings.catch_warnings(action="default"):
+            status = main([str(argument) for argument in arguments])
+        out, err = capfd.readouterr()
+        return SimpleNamespace(status=status, out=out, err=err)
+
+    yield run
+    signal.signal(signal.SIGTERM, on_terminate)
+    for name in set(sys.modules) - modules:
+        if str(getattr(sys.modules[name], "__file__", "")).startswith(str(tmp_path)):
+            del sys.modules[name]
+
+
+@pytest.fixture
+def refused(allerta, tmp_path):
+    """Run a command that is bad input: one line, status 2, and no file made or changed."""
+
+    def files():
+        paths = (path for path in tmp_path.rglob("*") if path.suffix != ".pyc")
+        return {path: path.read_bytes() for path in paths if path.is_file()}
+
+    def run(*arguments):
+        before = files()
+        done = allerta(*arguments)
+        assert (done.status, done.out, done.err.count("\n")) == (2, "", 1), done.err
+        assert files() == before
+        return done.err
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Save text in the test's folder."""
+
+    def save(name, text):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(textwrap.dedent(text), encoding="utf-8")
+        return tmp_path / name
+
+    return save

@@ -62,9 +62,16 @@ class Writer:
                 self.method("score(self, k=1)", calls=1, statements=1),
                 self.method("act(self)", calls=2, statements=3),
                 "class Child(Base):\n    bias = 0.5",
-                self.method("score(self, k=2)", calls=1, statements=1, first="k = super().score(k)"),
+                self.method(
+                    "score(self, k=2)", calls=1, statements=1, first="k = super().score(k)"
+                ),
                 "class Mixin:\n    extra: float = 1.5",
-                self.method("act(self)", calls=2, statements=1, first="super().act()\n        self.extra += 1"),
+                self.method(
+                    "act(self)",
+                    calls=2,
+                    statements=1,
+                    first="super().act()\n        self.extra += 1",
+                ),
                 "class Mixed(Mixin, Child):\n    i = 3",
             ]
         )
@@ -114,7 +121,9 @@ class Writer:
             if not self.locals:
                 return new_local()
             a, b = self.random.choice(self.locals), self.random.choice(self.locals)
-            return [self.choose(f"{a} = clip({a} + {number()})", f"{a}, {b} = {b}, {a}", f"{a} -= 1")]
+            return [
+                self.choose(f"{a} = clip({a} + {number()})", f"{a}, {b} = {b}, {a}", f"{a} -= 1")
+            ]
 
         simple = [
             new_local,
@@ -135,8 +144,10 @@ class Writer:
             lambda: self.nested(f"if {self.test(2)}:", depth),
             lambda: self.nested(f"if {self.test(1)}:", depth) + self.nested("else:", depth),
             lambda: self.nested(f"for {name} in {self.others()}:", depth, agent=name, loop=True),
-            lambda: self.nested(f"for {name} in {self.span()}:", depth, local=name, loop=True)
-            + self.nested("else:", depth),
+            lambda: (
+                self.nested(f"for {name} in {self.span()}:", depth, local=name, loop=True)
+                + self.nested("else:", depth)
+            ),
             lambda: self.nested("while self.random.random() < 0.5:", depth, loop=True),
             lambda: [
                 f"match {agent()}.mood:",
@@ -154,7 +165,9 @@ class Writer:
     def over_others(self, element):
         name, others = self.name(), self.others()
         self.agents.append(name)
-        text = f"{element()} for {name} in {others}" + self.choose("", lambda: f" if {self.test(0)}")
+        text = f"{element()} for {name} in {others}" + self.choose(
+            "", lambda: f" if {self.test(0)}"
+        )
         self.agents.pop()
         return text
 
@@ -173,13 +186,17 @@ class Writer:
             lambda: f"({inner()} {self.choose('+', '-', '*', '&', '|', '^')} {inner()})",
             lambda: f"({inner()} {self.choose('//', '%')} ({inner()} or -3))",
             lambda: f"({inner()} {self.choose('<<', '>>', '**')} ({inner()} % 3))",
-            lambda: f"{self.choose('round', 'int', 'math.floor', 'math.ceil')}({self.number(depth - 1)})",
+            lambda: (
+                f"{self.choose('round', 'int', 'math.floor', 'math.ceil')}({self.number(depth - 1)})"
+            ),
             lambda: f"sum({self.over_others(inner)})",
             lambda: f"math.gcd({inner()}, 12)",
         ]
         if self.risky:
             makers.append(lambda: f"({inner()} * 3037000500 ** 2 {self.choose('% 11', '// 9')})")
-            makers.append(lambda: f"({inner()} {self.choose('//', '%', '<<')} ({inner()} % 70 - 1))")
+            makers.append(
+                lambda: f"({inner()} {self.choose('//', '%', '<<')} ({inner()} % 70 - 1))"
+            )
         return self.choose(*makers)
 
     def number(self, depth):
@@ -189,8 +206,10 @@ class Writer:
                 lambda: f"{self.agent()}.{self.choose('x', 'x', 'bias')}",
                 lambda: self.random.choice(self.locals or ["0.1"]),
                 lambda: self.choose("RATE", "self.model.gain", "self.model.total", "math.pi"),
-                lambda: "self.random."
-                + self.choose("random()", "uniform(-1, 2)", "gauss(0, 2)", "choice(TABLE)"),
+                lambda: (
+                    "self.random."
+                    + self.choose("random()", "uniform(-1, 2)", "gauss(0, 2)", "choice(TABLE)")
+                ),
             )
         inner = lambda: self.number(depth - 1)  # noqa: E731
         makers = [
@@ -200,7 +219,9 @@ class Writer:
             lambda: f"({self.choose('-', '+', 'abs', 'float')}({inner()}))",
             lambda: f"({inner()} if {self.test(depth - 1)} else {inner()})",
             lambda: f"({inner()} {self.choose('and', 'or')} {inner()})",
-            lambda: f"{self.choose('min', 'max', 'math.hypot', 'math.atan2')}({inner()}, {inner()})",
+            lambda: (
+                f"{self.choose('min', 'max', 'math.hypot', 'math.atan2')}({inner()}, {inner()})"
+            ),
             lambda: f"math.{self.choose('exp', 'sin', 'cos', 'tanh', 'erf')}(clip({inner()}) / 9)",
             lambda: f"math.{self.choose('log', 'sqrt', 'log10', 'lgamma')}(abs({inner()}) + 1)",
             lambda: f"((abs({inner()}) + 0.5) ** {self.choose('0.5', '2', '-1', 'RATE')})",
@@ -209,7 +230,9 @@ class Writer:
             lambda: self.choose(f"TABLE[{self.integer(0)} % 4]", f"WEIGHTS[{self.agent()}.mood]"),
             lambda: f"round({inner()}, 1)",
         ]
-        makers += [lambda: f"{self.agent()}.level", lambda: f"clip({self.agent()}.score())"][: self.calls]
+        makers += [lambda: f"{self.agent()}.level", lambda: f"clip({self.agent()}.score())"][
+            : self.calls
+        ]
         if self.risky:
             makers.append(lambda: f"({inner()} / {inner()})")
             makers.append(lambda: f"math.{self.choose('log', 'sqrt', 'exp')}({inner()} * 99)")

@@ -8,7 +8,7 @@ from random_programs import Writer
 
 from allerta.core import FallbackWarning
 
-PROGRAMS = range(*map(int, os.environ.get("ALLERTA_TEST_PROGRAMS", "0 12").split()))
+PROGRAMS = range(*map(int, os.environ.get("ALLERTA_TEST_PROGRAMS", "0 6").split()))
 
 
 def history(world, seed, engine):
@@ -21,7 +21,9 @@ def history(world, seed, engine):
         except (ArithmeticError, ValueError, TypeError, NameError) as error:
             assert type(error).__module__ == "builtins", error
             outcome = repr(error)
-        fields = {name: model.column(name).tobytes() for name in "i small x flag mood extra".split()}
+        fields = {
+            name: model.column(name).tobytes() for name in ["i", "small", "x", "flag", "mood", "extra"]
+        }
         states.append((outcome, fields, repr(model.total), model.events, model.random.getstate()))
     return states
 

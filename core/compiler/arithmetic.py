@@ -11,9 +11,9 @@ from allerta.core.compiler.values import NONE, Number, Unsupported, Value, liter
 from allerta.core.storage import Storage
 
 _SYMBOLS: dict[type, str] = {
-    **{ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.FloorDiv: "//", ast.Mod: "%"},
-    **{ast.BitAnd: "&", ast.BitOr: "|", ast.BitXor: "^", ast.LShift: "<<", ast.RShift: ">>"},
-    **{ast.Eq: "==", ast.NotEq: "!=", ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="},
+    ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.FloorDiv: "//", ast.Mod: "%",
+    ast.BitAnd: "&", ast.BitOr: "|", ast.BitXor: "^", ast.LShift: "<<", ast.RShift: ">>",
+    ast.Eq: "==", ast.NotEq: "!=", ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=",
     ast.Pow: "**",
 }
 _COMPARE = {"==": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
@@ -160,6 +160,8 @@ class Arithmetic:
                 self.code.give_up_if(others)
             elif storage.dtype != "int64":
                 self.code.give_up_outside(whole.code, storage.low, storage.high)
-            return Number(f"({whole.code} != 0)" if storage.kind is bool else whole.code, storage.kind)
+            return Number(
+                f"({whole.code} != 0)" if storage.kind is bool else whole.code, storage.kind
+            )
 
         return cast(Number, self.code.cases(value, convert))

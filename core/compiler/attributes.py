@@ -70,7 +70,9 @@ def write(translator: Translator, owner: Value, name: str, value: Value) -> None
         elif isinstance(member, property) and member.fset:
             translator.call(inputs.take(member.fset, f"{origin}.fset"), [agent, value])
         else:
-            raise Unsupported(f"{name} is no field; declare it in the class, as in `{name}: float = 0`")
+            raise Unsupported(
+                f"{name} is no field; declare it in the class, as in `{name}: float = 0`"
+            )
 
     if isinstance(owner, AgentRef):
         _by_class(translator, owner, name, None, write_member)
@@ -128,7 +130,13 @@ def _by_class(
             continue
         _refuse_hooks(cls)
         member, origin = found[cls] = _class_member(translator, cls, name, after)
-        alike = Field if isinstance(member, Field) else cls if isinstance(member, classmethod) else id(member)
+        alike = (
+            Field
+            if isinstance(member, Field)
+            else cls
+            if isinstance(member, classmethod)
+            else id(member)
+        )
         first = groups.setdefault(alike, [])
         if first and member is not _ABSENT and not isinstance(member, property):
             inputs.guard(f"{origin} is {found[first[0]][1]}")
@@ -145,7 +153,9 @@ def _by_class(
     )
 
 
-def _class_member(translator: Translator, cls: type, name: str, after: type | None) -> tuple[Any, str]:
+def _class_member(
+    translator: Translator, cls: type, name: str, after: type | None
+) -> tuple[Any, str]:
     """What the method resolution order of `cls` finds, and an expression for it."""
     pin = translator.inputs.pin
     if after is not None and after not in cls.__mro__:
@@ -195,7 +205,9 @@ def _read_known(translator: Translator, owner: Known, name: str) -> Value:
     if inspect.getattr_static(thing, name, _ABSENT) is _ABSENT and not inspect.ismodule(thing):
         raise Unsupported(f"{noun(owner)} has no attribute {name}")
     is_named_tuple = isinstance(thing, tuple) and name in getattr(thing, "_fields", ())
-    if hasattr(member, "__get__") and not (isinstance(member, _PLAIN_DESCRIPTORS) or is_named_tuple):
+    if hasattr(member, "__get__") and not (
+        isinstance(member, _PLAIN_DESCRIPTORS) or is_named_tuple
+    ):
         raise Unsupported(f"compiled code can't use .{name} of {noun(owner)}")
     if not hasattr(thing, name):
         translator.code.give_up()
@@ -215,7 +227,15 @@ def _refuse_mangled(name: str) -> None:
 
 def _refuse_hooks(cls: type) -> None:
     """Special methods would change what reading, setting or comparing agents means."""
-    hooks = ("__getattr__", "__getattribute__", "__setattr__", "__eq__", "__ne__", "__bool__", "__len__")
+    hooks = (
+        "__getattr__",
+        "__getattribute__",
+        "__setattr__",
+        "__eq__",
+        "__ne__",
+        "__bool__",
+        "__len__",
+    )
     for base in cls.__mro__:
         if base.__module__ not in ("allerta.core.agent", "builtins"):
             for hook in (hook for hook in hooks if hook in vars(base)):

@@ -104,7 +104,10 @@ class Emitter:
             self._depth -= 1
 
     def branch(
-        self, test: Number, if_true: Callable[[], Value | None], if_false: Callable[[], Value | None]
+        self,
+        test: Number,
+        if_true: Callable[[], Value | None],
+        if_false: Callable[[], Value | None],
     ) -> Value:
         """Write an if and an else, and return whichever value they produce."""
         if test.constant is not None:

@@ -92,7 +92,9 @@ def truth(translator: Translator, value: Value) -> Value:
         case Number() if value.constant is not None:
             return literal(bool(value.constant))
         case Number():
-            return value if value.kind is bool else translator.code.number(f"{value.code} != 0", bool)
+            return (
+                value if value.kind is bool else translator.code.number(f"{value.code} != 0", bool)
+            )
         case AgentRef():
             return literal(True)
         case Compound("tuple" | "dict" | "range" | "neighbors"):
@@ -127,7 +129,9 @@ def _short_circuit(
 def _chain(translator: Translator, left: Value, links: list[tuple[ast.cmpop, ast.expr]]) -> Value:
     (operation, node), *later = links
     if isinstance(operation, ast.In | ast.NotIn):
-        right = translator.evaluate(ast.copy_location(ast.Tuple(node.elts), node) if isinstance(node, ast.Set) else node)
+        right = translator.evaluate(
+            ast.copy_location(ast.Tuple(node.elts), node) if isinstance(node, ast.Set) else node
+        )
         holds = translator.call_own(prelude.contains, right, left)
     else:
         right = translator.evaluate(node)
@@ -143,7 +147,9 @@ def _chain(translator: Translator, left: Value, links: list[tuple[ast.cmpop, ast
 
 def compare(translator: Translator, operation: ast.cmpop, left: Value, right: Value) -> Number:
     cases = translator.code.cases
-    return cast(Number, cases(left, lambda a: cases(right, lambda b: _compare(translator, operation, a, b))))
+    return cast(
+        Number, cases(left, lambda a: cases(right, lambda b: _compare(translator, operation, a, b)))
+    )
 
 
 def _compare(translator: Translator, operation: ast.cmpop, a: Value, b: Value) -> Value:
@@ -164,7 +170,9 @@ def _compare(translator: Translator, operation: ast.cmpop, a: Value, b: Value) -
     fixed = [isinstance(one, Known) and isinstance(one.object, _COMPARABLE) for one in (a, b)]
     if isinstance(a, Known) and isinstance(b, Known) and all(fixed):
         if not (by_identity and isinstance(a.object, str) and isinstance(b.object, str)):
-            return literal((a.object is b.object if by_identity else a.object == b.object) == wants_same)
+            return literal(
+                (a.object is b.object if by_identity else a.object == b.object) == wants_same
+            )
     elif any(fixed) and (by_identity or not all(isinstance(one, Known) for one in (a, b))):
         return literal(not wants_same)
     raise Unsupported(f"compiled code can't compare {noun(a)} with {noun(b)} like this")
@@ -203,7 +211,9 @@ def _spread(translator: Translator, nodes: list[ast.expr]) -> list[Value]:
     for node in nodes:
         if not isinstance(node, ast.Starred):
             values.append(translator.evaluate(node))
-        elif isinstance(items := translator.evaluate(node.value), Compound) and items.form == "tuple":
+        elif (
+            isinstance(items := translator.evaluate(node.value), Compound) and items.form == "tuple"
+        ):
             values += items.parts
         else:
             raise Unsupported(f"compiled code can't unpack {noun(items)}")

@@ -103,7 +103,9 @@ def _round(translator: Translator, number: Value, ndigits: Value = NONE) -> Valu
 
 
 def _range(translator: Translator, first: Value, /, *more: Value) -> Value:
-    ends = [translator.numbers.whole(end) for end in ((first, *more) if more else (literal(0), first))]
+    ends = [
+        translator.numbers.whole(end) for end in ((first, *more) if more else (literal(0), first))
+    ]
     if len(ends) > 3:
         translator.code.give_up()
     if len(ends) == 3:

@@ -89,7 +89,9 @@ class Inputs:
         if kind in (bool, int, float) or isinstance(thing, enum.IntEnum):
             return self._take_number(thing, origin)
         if isinstance(thing, np.generic):
-            raise Unsupported(f"{thing!r} follows NumPy's arithmetic; convert it with float() or int()")
+            raise Unsupported(
+                f"{thing!r} follows NumPy's arithmetic; convert it with float() or int()"
+            )
         if thing is None or kind is str:
             self.guard(f"{origin} is None" if thing is None else f"{origin} == {thing!r}")
             return literal(thing)
@@ -100,7 +102,10 @@ class Inputs:
             self.guard(f"{origin}.__code__ is {self.pin(thing.__code__)}")
             return Known(origin, thing)
         if kind is types.MethodType:
-            parts = (self.take(getattr(thing, part), f"{origin}.{part}") for part in ("__func__", "__self__"))
+            parts = (
+                self.take(getattr(thing, part), f"{origin}.{part}")
+                for part in ("__func__", "__self__")
+            )
             return Compound("method", tuple(parts))
         if isinstance(thing, Agent) and thing._population is self.population:
             self.guard(f"{origin}._population is population")
@@ -124,13 +129,19 @@ class Inputs:
 
     def _take_items(self, items: Any, origin: str) -> Value:
         if isinstance(items, range):
-            ends = (self.take(getattr(items, end), f"{origin}.{end}") for end in ("start", "stop", "step"))
+            ends = (
+                self.take(getattr(items, end), f"{origin}.{end}")
+                for end in ("start", "stop", "step")
+            )
             return Compound("range", tuple(ends))
         if len(items) > MAX_ITEMS:
             raise Unsupported(f"a {type(items).__name__} can have at most {MAX_ITEMS} items")
         self.guard(f"len({origin}) == {len(items)}")
         if isinstance(items, dict):
-            parts = (self._take_items(list(items), f"[*{origin}]"), self._take_items(list(items.values()), f"[*{origin}.values()]"))
+            parts = (
+                self._take_items(list(items), f"[*{origin}]"),
+                self._take_items(list(items.values()), f"[*{origin}.values()]"),
+            )
             return Compound("dict", parts)
         listed = origin if isinstance(items, tuple | list) else f"[*{origin}]"
         taken = (self.take(item, f"{listed}[{index}]") for index, item in enumerate(items))

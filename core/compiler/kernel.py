@@ -61,10 +61,16 @@ def compile_request(
     return Kernel(space["launch"], source, inputs.frozen, changing, inputs.pinned)
 
 
-def _write_request(translator: Translator, action: Any, where: Any, shuffle: bool, args: Any) -> None:
+def _write_request(
+    translator: Translator, action: Any, where: Any, shuffle: bool, args: Any
+) -> None:
     code, inputs = translator.code, translator.inputs
     size = inputs.number("size", int, "size").code
-    chosen = None if action is None or (where is None and not shuffle) else inputs.scratch("chosen", "int32")
+    chosen = (
+        None
+        if action is None or (where is None and not shuffle)
+        else inputs.scratch("chosen", "int32")
+    )
 
     def choose(row: str) -> None:
         picked = "1" if where is None else _condition(translator, where, row).code
@@ -126,7 +132,9 @@ def _results(inputs: Inputs) -> dict[str, str]:
         results[inputs.position()] = "model.random.position = {}"
     for name, variable in inputs.written_globals.items():
         is_enum = is_int_enum(inputs.model._globals[name].storage.kind)
-        results[variable] = f"model.{name} = {{}}" if is_enum else f"model.__dict__[{name!r}] = {{}}"
+        results[variable] = (
+            f"model.{name} = {{}}" if is_enum else f"model.__dict__[{name!r}] = {{}}"
+        )
     return results
 
 

@@ -24,7 +24,14 @@ _ON_INTEGERS = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.LShift: "sh
 _ON_INTEGERS |= {ast.RShift: "ashr", ast.BitAnd: "and_", ast.BitOr: "or_", ast.BitXor: "xor"}
 _ON_FLOATS = {ast.Add: "fadd", ast.Sub: "fsub", ast.Mult: "fmul", ast.Div: "fdiv"}
 _FROM_NUMBA = {ast.FloorDiv: operator.floordiv, ast.Mod: operator.mod}
-_COMPARISONS = {ast.Eq: "==", ast.NotEq: "!=", ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}
+_COMPARISONS = {
+    ast.Eq: "==",
+    ast.NotEq: "!=",
+    ast.Lt: "<",
+    ast.LtE: "<=",
+    ast.Gt: ">",
+    ast.GtE: ">=",
+}
 _NAMED = {"inf": math.inf, "nan": math.nan}
 
 
@@ -144,7 +151,9 @@ class _Lowering:
             case ast.BinOp(left, operation, right):
                 return self.binary(type(operation), self.value(left), self.value(right))
             case ast.Compare(left, [comparison], [right]):
-                return self.compare(_COMPARISONS[type(comparison)], self.value(left), self.value(right))
+                return self.compare(
+                    _COMPARISONS[type(comparison)], self.value(left), self.value(right)
+                )
             case ast.IfExp(test, if_true, if_false):  # both sides are evaluated, with no branch
                 return builder.select(*map(self.value, (test, if_true, if_false)))
             case ast.Call(ast.Name(name), arguments):

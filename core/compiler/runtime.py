@@ -66,7 +66,9 @@ class Runtime:
         # LLVM would rewrite, say, pow(x, 0.5) as sqrt(x), which can differ in the last bit.
         function.attributes.add("nobuiltin")
         result = self.builder.call(function, numbers)
-        self.give_up_if(self.builder.fcmp_unordered(">=", self.llvm("fabs", result), FLOAT(float("inf"))))
+        self.give_up_if(
+            self.builder.fcmp_unordered(">=", self.llvm("fabs", result), FLOAT(float("inf")))
+        )
         return result
 
     def call_python(self, kind: str, address: Any, *numbers: Any) -> Any:

@@ -92,7 +92,11 @@ def item(translator: Translator, sequence: Value, key: Value) -> Value:
         case _:
             raise Unsupported(f"compiled code can't index {noun(sequence)}")
     if count.constant is not None and (index.constant is not None or not parts):
-        return parts[index.constant] if parts and -len(parts) <= index.constant < len(parts) else code.give_up()
+        return (
+            parts[index.constant]
+            if parts and -len(parts) <= index.constant < len(parts)
+            else code.give_up()
+        )
     place = code.let(f"{index.code} + {count.code} if {index.code} < 0 else {index.code}")
     code.give_up_outside(place, 0, f"{count.code} - 1")
     if sequence.form == "range":

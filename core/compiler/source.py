@@ -73,7 +73,9 @@ def _find(tree: ast.Module, code: CodeType) -> Definition:
         if step.opname.startswith("LOAD_") and step.positions and step.positions.end_col_offset
     ]
     if len(lambdas) > 1:
-        lambdas = [node for node in lambdas if starts and all(_within(node.body, s) for s in starts)]
+        lambdas = [
+            node for node in lambdas if starts and all(_within(node.body, s) for s in starts)
+        ]
     if not lambdas:
         raise Unsupported("this lambda can't be told from others; put it on a line of its own")
     return lambdas[-1]
@@ -99,7 +101,9 @@ def local_names(function: Definition) -> frozenset[str]:
     names = set()
     for node in own_nodes(function):
         match node:
-            case ast.Name(id=name, ctx=ast.Store()) | ast.arg(arg=name) | ast.FunctionDef(name=name):
+            case (
+                ast.Name(id=name, ctx=ast.Store()) | ast.arg(arg=name) | ast.FunctionDef(name=name)
+            ):
                 names.add(name)
             case ast.MatchAs(name=str(name)):
                 names.add(name)
@@ -122,7 +126,9 @@ def signature(function: Definition) -> inspect.Signature:
     if args.vararg:
         parameters.append(kinds(args.vararg.arg, kinds.VAR_POSITIONAL))
     for arg, default in zip(args.kwonlyargs, args.kw_defaults, strict=True):
-        parameters.append(kinds(arg.arg, kinds.KEYWORD_ONLY, default=... if default else kinds.empty))
+        parameters.append(
+            kinds(arg.arg, kinds.KEYWORD_ONLY, default=... if default else kinds.empty)
+        )
     if args.kwarg:
         parameters.append(kinds(args.kwarg.arg, kinds.VAR_KEYWORD))
     return inspect.Signature(parameters)

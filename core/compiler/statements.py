@@ -95,8 +95,13 @@ def assign(translator: Translator, target: ast.expr, value: Value) -> None:
         case ast.Name(name):
             translator.assign(name, value)
         case ast.Attribute(owner, name):
-            cases(translator.evaluate(owner), lambda one: attributes.write(translator, one, name, value))
-        case ast.Tuple(targets) | ast.List(targets) if not any(isinstance(t, ast.Starred) for t in targets):
+            cases(
+                translator.evaluate(owner),
+                lambda one: attributes.write(translator, one, name, value),
+            )
+        case ast.Tuple(targets) | ast.List(targets) if not any(
+            isinstance(t, ast.Starred) for t in targets
+        ):
             cases(value, lambda items: unpack(targets, items))
         case _:
             raise Unsupported(f"compiled code can't assign to `{ast.unparse(target)}`")
@@ -111,7 +116,9 @@ def _update(translator: Translator, node: ast.AugAssign) -> None:
 
     match node.target:
         case ast.Attribute(owner, name):  # `owner` must be evaluated only once
-            translator.code.cases(translator.evaluate(owner), lambda one: update_attribute(one, name))
+            translator.code.cases(
+                translator.evaluate(owner), lambda one: update_attribute(one, name)
+            )
         case target:
             assign(translator, target, updated(translator.evaluate(target)))
 
@@ -177,9 +184,13 @@ def _match(translator: Translator, subject: Value, cases: list[ast.match_case]) 
     code, (case, *later) = translator.code, cases
     chosen = _matches(translator, subject, case.pattern)
     if guard := case.guard:
-        guarded = code.branch(chosen, lambda: expressions.test(translator, guard), lambda: literal(False))
+        guarded = code.branch(
+            chosen, lambda: expressions.test(translator, guard), lambda: literal(False)
+        )
         chosen = cast(Number, guarded)
-    code.branch(chosen, lambda: run(translator, case.body), lambda: _match(translator, subject, later))
+    code.branch(
+        chosen, lambda: run(translator, case.body), lambda: _match(translator, subject, later)
+    )
 
 
 def _matches(translator: Translator, subject: Value, pattern: ast.pattern) -> Number:

@@ -47,7 +47,7 @@ class Frame:
     @property
     def internal(self) -> bool:
         """Our own code, which nobody edits while it runs, and which no message should blame."""
-        return self.function.object.__module__.startswith(("allerta.core.", "mesa."))
+        return str(self.function.object.__module__).startswith(("allerta.core.", "mesa."))
 
 
 class Translator:
@@ -98,7 +98,9 @@ class Translator:
             if name in frame.names:
                 value = self.code.locals.get((frame, name), UNBOUND)
                 if UNBOUND in getattr(value, "options", (value,)):
-                    value = self.code.cases(value, lambda v: self.code.give_up() if v == UNBOUND else v)
+                    value = self.code.cases(
+                        value, lambda v: self.code.give_up() if v == UNBOUND else v
+                    )
                 return value
             frame = frame.parent
         return self._look_outside(name)
@@ -144,7 +146,9 @@ class Translator:
                 return self.call(function, [instance, *arguments], keywords)
             case Compound("dictionary method"):
                 return functions.dictionary_method(self, callee, arguments)
-            case Compound("function", (), (ast.FunctionDef() | ast.Lambda() as node, Frame() as parent)):
+            case Compound(
+                "function", (), (ast.FunctionDef() | ast.Lambda() as node, Frame() as parent)
+            ):
                 return self._inline(parent.function, node, parent, arguments, keywords)
             case Known(object=thing) if callable(thing):
                 if inspect.isbuiltin(thing) and thing in functions.REWRITTEN:

@@ -137,10 +137,14 @@ def moves(holder: Value, value: Value) -> list[tuple[str, str]]:
             given = [(places[_family(option)], option) for option in options(value)]
             tag = str(given[-1][0])
             if isinstance(value, Either):
-                renumbered = [f"{place} * int64({value.tag} == {i})" for i, (place, _) in enumerate(given)]
+                renumbered = [
+                    f"{place} * int64({value.tag} == {i})" for i, (place, _) in enumerate(given)
+                ]
                 in_order = all(place == index for index, (place, _) in enumerate(given))
                 tag = value.tag if in_order else " + ".join(renumbered)
-            filled = [move for place, option in given for move in moves(holder.options[place], option)]
+            filled = [
+                move for place, option in given for move in moves(holder.options[place], option)
+            ]
             return [(holder.tag, tag), *filled]
         case Compound(), Compound():
             pairs = zip(holder.parts, value.parts, strict=True)

@@ -1,0 +1,69 @@
+"""The order of an experiment's runs. Any run can be found from its number, so none is stored."""
+
+import bisect
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from allerta.batch.values import MAX_RUNS
+from allerta.core import InputError
+
+Block = Mapping[str, Sequence[Any]]
+
+
+class Design:
+    """Blocks that follow one another, each the product of its variables' values.
+
+    In sequential order the last variable changes fastest and repetitions are adjacent. Otherwise
+    the first changes fastest and the whole design repeats. Both are as in BehaviorSpace.
+    """
+
+    def __init__(self, blocks: Sequence[Block], repetitions: int, sequential: bool) -> None:
+        self.blocks = blocks
+        self.repetitions = repetitions
+        self.sequential = sequential
+        sizes = [math.prod(len(values) for values in block.values()) for block in blocks]
+        self._starts = [0, *itertools.accumulate(sizes)]
+        self.settings = self._starts[-1]
+        self.runs = self.settings * repetitions
+        if self.runs > MAX_RUNS:
+            raise InputError(
+                f"the experiment has {self.runs:,} runs, and the limit is {MAX_RUNS:,}"
+            )
+
+    def place(self, run: int) -> tuple[int, int]:
+        """A run's setting, counted from 0, and its repetition. Runs and repetitions count from 1."""
+        if self.sequential:
+            setting, repetition = divmod(run - 1, self.repetitions)
+        else:
+            repetition, setting = divmod(run - 1, self.settings)
+        return setting, repetition + 1
+
+    def setting(self, number: int) -> dict[str, Any]:
+        """The value of each variable in a setting."""
+        index = bisect.bisect_right(self._starts, number) - 1
+        block, rest, chosen = self.blocks[index], number - self._starts[index], {}
+        for name in reversed(list(block)) if self.sequential else block:
+            rest, position = divmod(rest, len(block[name]))
+            chosen[name] = block[name][position]
+        return {name: chosen[name] for name in block}
+
+    def varied(self) -> list[str]:
+        """The variables that aren't the same in all runs."""
+        first = self.blocks[0]
+        return [
+            name
+            for name in first
+            if any(
+                len(block[name]) > 1 or block[name][0] != first[name][0] for block in self.blocks
+            )
+        ]
+
+
+def run_seed(sweep_seed: int, repetition: int) -> int:
+    """The seed that a repetition has in every setting. The first one's is the sweep's own.
+
+    An odd multiplier keeps all repetitions distinct, and sweeps with nearby seeds apart.
+    """
+    return sweep_seed ^ ((repetition - 1) * 0x9E3779B1 & 0xFFFFFFFF)

@@ -1,0 +1,90 @@
+"""Files that a run or a sweep writes: claimed first, emptied last, and never left with half a row."""
+
+import contextlib
+import os
+import sys
+import time
+from pathlib import Path
+from typing import IO, Any
+
+import portalocker
+
+from allerta.core import InputError
+
+
+class WriteError(OSError):
+    """A file that was being written can take no more, as on a full disk."""
+
+
+class OutputFile:
+    """A file that only this process may write. What it held stays until `start`."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.started = False
+        self._existed = os.path.lexists(path)
+        try:
+            self.file = path.open("a+b", buffering=0)
+        except OSError as error:
+            reason = (
+                f"there is no folder {path.parent}" if not path.parent.exists() else error.strerror
+            )
+            raise InputError(f"can't write {path}: {reason}") from None
+        # The workers of a sweep that was just killed hold its lock for a moment.
+        for _ in range(10):
+            try:
+                portalocker.lock(self.file, portalocker.LOCK_EX | portalocker.LOCK_NB)
+                break
+            except portalocker.AlreadyLocked:
+                time.sleep(0.05)
+            except portalocker.LockException:  # some network file systems have no locks
+                break
+        else:
+            self.file.close()
+            raise InputError(f"another sweep or run is writing {path}")
+        self.size = os.fstat(self.file.fileno()).st_size
+
+    def refuse_to_replace(self, advice: str) -> None:
+        if self.size:
+            raise InputError(f"{self.path} already exists; choose another name, or add {advice}")
+
+    def start(self, keep: int = 0) -> None:
+        """Drop all but the first `keep` bytes."""
+        self.started = True
+        self.file.truncate(keep)
+        self.size = keep
+
+    def write(self, data: bytes) -> None:
+        try:
+            rest = memoryview(data)
+            while rest:
+                rest = rest[self.file.write(rest) :]
+        except BaseException as error:
+            with contextlib.suppress(OSError):
+                self.file.truncate(self.size)
+            if isinstance(error, OSError):
+                raise WriteError(f"can't write {self.path}: {error.strerror}") from error
+            raise
+        self.size += len(data)
+
+    def sync(self) -> None:
+        os.fsync(self.file.fileno())
+
+    def close(self, remove: bool = False) -> None:
+        """A file that was made only to be claimed is removed again."""
+        if self.file.closed:
+            return
+        self.file.close()
+        if remove or not (self.started or self._existed or self.size):
+            self.path.unlink(missing_ok=True)
+
+
+def as_stream(target: Any) -> IO[bytes] | None:
+    """The stream for `-`, a pipe, a device or an open file. None means an ordinary path."""
+    if not isinstance(target, str | os.PathLike):
+        return target
+    if os.fspath(target) in ("-", "/dev/stdout"):
+        return open(sys.stdout.fileno(), "wb", buffering=0, closefd=False)
+    if os.path.exists(target) and not (os.path.isfile(target) or os.path.isdir(target)):
+        return open(target, "wb", buffering=0)
+    return None

@@ -1,0 +1,54 @@
+"""The record of finished runs, from which every result file is written and a sweep is resumed.
+
+Each line is a CRC-32 in hex, a space, and one `Result` as JSON. Runs are recorded as they finish,
+in any order. The manifest's version covers this format too.
+"""
+
+import json
+import zlib
+from collections.abc import Iterator
+
+from allerta.batch.files import OutputFile
+from allerta.batch.plan import Result
+
+
+class Journal:
+    """Takes results in any order, and gives them back in the order of their runs."""
+
+    def __init__(self, output: OutputFile) -> None:
+        self.output = output
+        self.next_run = 1
+        # Results that came early wait on disk, so one slow run doesn't fill the memory.
+        self.waiting: dict[int, tuple[int, int]] = {}
+
+    def recover(self) -> Iterator[Result]:
+        """The results that an interrupted sweep left, as far as their order is unbroken."""
+        sound = 0
+        with self.output.path.open("rb") as file:
+            for line in file:
+                if line != _line(line[9:-1]):
+                    break
+                yield from self._release(Result(**json.loads(line[9:])), sound, len(line))
+                sound += len(line)
+        self.output.start(keep=sound)
+
+    def add(self, result: Result) -> Iterator[Result]:
+        """Record a result, and give those whose turn has now come."""
+        line, offset = _line(json.dumps(vars(result)).encode()), self.output.size
+        self.output.write(line)
+        return self._release(result, offset, len(line))
+
+    def _release(self, result: Result, offset: int, length: int) -> Iterator[Result]:
+        if result.run > self.next_run:
+            self.waiting[result.run] = offset, length
+        while result.run == self.next_run:
+            self.next_run += 1
+            yield result
+            if self.next_run in self.waiting:
+                offset, length = self.waiting.pop(self.next_run)
+                self.output.file.seek(offset)
+                result = Result(**json.loads(self.output.file.read(length)[9:]))
+
+
+def _line(payload: bytes) -> bytes:
+    return b"%08x %s\n" % (zlib.crc32(payload), payload)

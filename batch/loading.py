@@ -1,0 +1,105 @@
+"""Finding a model by its name in the library, its file or its module."""
+
+import importlib
+import importlib.util
+import linecache
+import os
+import re
+import sys
+from pathlib import Path
+from types import ModuleType
+
+import allerta.models
+from allerta.core import InputError, Model
+from allerta.support.errors import describe, suggest
+
+
+def library() -> dict[str, type[Model]]:
+    """The library's models by their command-line names. The first is the default."""
+    return {short_name(model): model for model in allerta.models.LIBRARY}
+
+
+def short_name(model: type[Model]) -> str:
+    """`RiskPerception` gives `risk-perception`."""
+    return re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", model.__name__).lower()
+
+
+def full_name(model: type[Model]) -> str:
+    """What `load_model` takes to find this class."""
+    if model in library().values():
+        return short_name(model)
+    file = getattr(sys.modules.get(model.__module__), "__file__", None)
+    if file and "." not in model.__module__:
+        inside = Path(file).is_relative_to(Path.cwd())
+        return f"{os.path.relpath(file) if inside else file}:{model.__name__}"
+    return f"{model.__module__}:{model.__name__}"
+
+
+def load_model(name: str | type[Model] | None) -> type[Model]:
+    """The class for a library name, `file.py:Class` or `package.module:Class`."""
+    if name is None:
+        return next(iter(library().values()))
+    if not isinstance(name, str):
+        if isinstance(name, type) and issubclass(name, Model):
+            return name
+        raise InputError(f"a model is a name or a subclass of allerta.core.Model, not {name!r}")
+    place, _, class_name = (name, "", "") if name.endswith(".py") else name.rpartition(":")
+    if not place:
+        for known, model in library().items():
+            if name.replace("_", "-").lower() == known or name == model.__name__:
+                return model
+        raise InputError(f"unknown model {name!r}; {suggest(name, library())} (or file.py:Class)")
+    try:
+        module = _run_file(Path(place)) if place.endswith(".py") else _import(place)
+    except InputError as error:
+        raise InputError(f"can't load {place}: {describe(error).partition(': ')[2]}") from error
+    except (Exception, SystemExit) as error:
+        raise InputError(f"can't load {place}: {describe(error)}") from error
+    return _pick(module, place, class_name)
+
+
+def _pick(module: ModuleType, place: str, class_name: str) -> type[Model]:
+    models = {
+        name: value
+        for name, value in vars(module).items()
+        if isinstance(value, type) and issubclass(value, Model) and value is not Model
+    }
+    if class_name in models:
+        return models[class_name]
+    own = [name for name, model in models.items() if model.__module__ == module.__name__]
+    if not class_name and len(own) == 1:
+        return models[own[0]]
+    if not (own or models):
+        raise InputError(f"{place} has no subclass of allerta.core.Model")
+    problem = f"{place} has no model {class_name!r}" if class_name else f"write {place}:Class"
+    raise InputError(f"{problem}; {suggest(class_name, own or models)}")
+
+
+def _look_in(folder: Path) -> None:
+    # Last, so that a user's `random.py` or `signal.py` can't stand in for Python's.
+    if str(folder) not in sys.path:
+        sys.path.append(str(folder))
+
+
+def _import(name: str) -> ModuleType:
+    _look_in(Path.cwd())
+    return importlib.import_module(name)
+
+
+def _run_file(path: Path) -> ModuleType:
+    path = path.expanduser().absolute()
+    if not path.is_file():
+        raise InputError("there is no such file")
+    _look_in(path.parent)
+    name = re.sub(r"\W", "_", path.stem)
+    while name in sys.modules and getattr(sys.modules[name], "__file__", None) != str(path):
+        name += "_"
+    if name not in sys.modules and (other := importlib.util.find_spec(name)):
+        name += "_" * (other.origin != str(path))
+    module = sys.modules[name] = ModuleType(name)
+    module.__file__ = str(path)
+    # Read the text once, for Python and for the compiler: no stale bytecode, and no later edit.
+    linecache.checkcache(str(path))
+    linecache.getlines(str(path))
+    exec(compile(path.read_bytes(), str(path), "exec", dont_inherit=True), vars(module))
+    return module

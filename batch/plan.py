@@ -1,0 +1,278 @@
+"""An experiment once it is checked: what each run is, and how to do one."""
+
+from __future__ import annotations
+
+import dataclasses
+import enum
+import gc
+import os
+import shlex
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from allerta.batch.design import Design, run_seed
+from allerta.batch.formulas import Formula, attribute_for, parse_formula
+from allerta.batch.loading import full_name, load_model
+from allerta.batch.values import many_values, one_value
+from allerta.core import CompileError, InputError, Model
+from allerta.core.asking import checked_engine
+from allerta.core.model import checked_seed
+from allerta.core.parameters import Parameter, look_up, param, snake_case, spell
+from allerta.support.errors import describe
+
+if TYPE_CHECKING:
+    from allerta.batch.experiment import Experiment
+
+LEADING_COLUMNS = ("run", "repetition", "seed")
+_SETTINGS_CHECKED_FIRST = 1000
+_SEED = dataclasses.replace(param(0, min=0), name="seed", kind=int)
+
+
+@dataclass
+class Result:
+    """What one run gave. Each of `rows` is a step followed by the metrics."""
+
+    run: int
+    stop_reason: str
+    rows: list[list[Any]] = field(default_factory=list)
+    agents: list[list[Any]] = field(default_factory=list)
+    error: str = ""
+
+    @classmethod
+    def failure(cls, run: int, error: str) -> Result:
+        return cls(run, "failed", error=error)
+
+
+class Plan:
+    """Raises an InputError for all that can be known to be wrong before the first run."""
+
+    def __init__(self, experiment: Experiment) -> None:
+        check_types(experiment)
+        self.experiment = experiment
+        self.model = load_model(experiment.model)
+        self.engine = checked_engine(experiment.engine)
+        self.seed = checked_seed(experiment.seed)
+        self.labels: dict[str, str] = {}  # each variable, as the experiment spells it
+        self.design = Design(self._blocks(), experiment.repetitions, experiment.sequential)
+        self.metrics = self._metrics()
+        self.stop_when = self._formula(experiment.stop_when)
+        self.measure_when = self._formula(experiment.measure_when)
+        self.measures_along = bool(self.metrics and (experiment.measure_every or self.measure_when))
+        self.stand_ins: dict[Any, str] = {}  # where another machine keeps the input files
+        self._warned: set[str] = set()
+        self._recorded: dict[int, dict[str, Any]] = {}
+        last = self.design.settings - 1
+        for number in {*range(0, last, 1 + last // _SETTINGS_CHECKED_FIRST), last}:
+            self.parameters(number)
+        self.agent_fields = self._agent_fields()
+
+    # Reading the experiment
+
+    def variable(self, name: str) -> Parameter:
+        if snake_case(name).lower() in ("seed", "random_seed"):
+            return _SEED
+        known = self.model._parameters
+        spelled = attribute_for(self.model, name)
+        return known[spelled if spelled in known else look_up(name, known, "parameter")]
+
+    def _read(self, *variables: tuple[str, Any]) -> dict[str, Sequence[Any]]:
+        block: dict[str, Sequence[Any]] = {}
+        for name, given in variables:
+            parameter = self.variable(name)
+            if parameter.name in block:
+                raise InputError(f"{parameter.name} is given twice")
+            block[parameter.name] = many_values(parameter, given)
+            self.labels.setdefault(parameter.name, name)
+        return block
+
+    def _blocks(self) -> list[dict[str, Sequence[Any]]]:
+        experiment = self.experiment
+        fixed = [(n, [one_value(self.variable(n), v)]) for n, v in experiment.set.items()]
+        constants = self.constants = self._read(*fixed, *experiment.vary.items())
+        blocks = [
+            constants | self._read(*sub.items()) for sub in experiment.sub_experiments or [{}]
+        ]
+        if "seed" in self.labels and not all("seed" in block for block in blocks):
+            raise InputError("give the seed in every sub-experiment, or in none")
+        self._limit = {}
+        if experiment.steps is not None:
+            if "step_limit" in self.labels:
+                raise InputError("give either steps or step_limit, not both")
+            self._limit["step_limit"] = self.variable("step_limit").check(experiment.steps)
+        return [
+            {name: block.get(name) or [self.variable(name).default] for name in self.labels}
+            for block in blocks
+        ]
+
+    def _formula(self, given: Any) -> Formula | None:
+        return parse_formula(self.model, given) if isinstance(given, str) else given
+
+    def _metrics(self) -> dict[str, Any]:
+        given = self.model._metrics if self.experiment.metrics is None else self.experiment.metrics
+        if not isinstance(given, Mapping) or given is self.model._metrics:
+            given = {text: text for text in given}
+        return {label: self._formula(formula) for label, formula in given.items()}
+
+    def _agent_fields(self) -> list[str]:
+        if not self.experiment.agent_fields:
+            return []
+        classes = self.model._unbuilt(self._arguments(0)).agent_shares()
+        known = {name: None for cls in classes for name in cls._fields}
+        return [look_up(name, known, "agent field") for name in self.experiment.agent_fields]
+
+    def metric_columns(self) -> list[str]:
+        """The metrics' headers in the tidy results."""
+        taken = [*LEADING_COLUMNS, *self.model._parameters, "step", "stop_reason"]
+        for label in self.metrics:
+            column = attribute_for(self.model, label) or label
+            while column in taken:
+                column += "_measured"
+            taken.append(column)
+        return taken[len(taken) - len(self.metrics) :]
+
+    # One run
+
+    def _arguments(self, setting: int) -> dict[str, Any]:
+        arguments = self.design.setting(setting) | self._limit
+        arguments.pop("seed", None)
+        for name, value in arguments.items():
+            if isinstance(value, str | os.PathLike):
+                arguments[name] = self.stand_ins.get(value, value)
+        return arguments
+
+    def parameters(self, setting: int) -> dict[str, Any]:
+        """Every parameter of a setting, as results record it."""
+        if setting not in self._recorded:
+            if len(self._recorded) > 2 * _SETTINGS_CHECKED_FIRST:
+                self._recorded.clear()
+            with warnings.catch_warnings(record=True, action="always") as caught:
+                model = self.model._unbuilt(self._arguments(setting))
+            for warning in caught:
+                self.warn(str(warning.message), warning.category)
+            self._recorded[setting] = {n: plain(getattr(model, n)) for n in self.model._parameters}
+        return self._recorded[setting]
+
+    def identify(self, run: int) -> tuple[int, int, int]:
+        """A run's setting, repetition and seed."""
+        setting, repetition = self.design.place(run)
+        if "seed" in self.labels:
+            return setting, repetition, self.design.setting(setting)["seed"]
+        return setting, repetition, run_seed(self.seed, repetition)
+
+    def recorded(self, setting: int) -> dict[str, Any]:
+        """`parameters`, even for a setting that the model refuses and that so gives failed runs."""
+        try:
+            return self.parameters(setting)
+        except Exception:
+            given = self._arguments(setting)
+            return {n: plain(given.get(n, p.default)) for n, p in self.model._parameters.items()}
+
+    def replay_command(self, run: int) -> str:
+        setting, _, seed = self.identify(run)
+        words = ["allerta", "run", full_name(self.model), "--seed", str(seed)]
+        for name, value in self._arguments(setting).items():
+            words += ["--set", f"{name.replace('_', '-')}={spell(value)}"]
+        return shlex.join(words + ["--engine", self.engine] * (self.engine != "auto"))
+
+    def warn(self, message: str, category: type[Warning] = UserWarning) -> None:
+        """Warn once, however many runs or workers have the same to say."""
+        if message not in self._warned:
+            self._warned.add(message)
+            warnings.warn(message, category, stacklevel=1)
+
+    def build(self, run: int) -> Model:
+        setting, _, seed = self.identify(run)
+        return self.model(seed=seed, engine=self.engine, **self._arguments(setting))
+
+    def measurements(self, model: Model) -> Iterator[list[Any]]:
+        """Step a model to its end. The last step is always measured."""
+        every, stop_when, measure_when = (
+            self.experiment.measure_every,
+            self.stop_when,
+            self.measure_when,
+        )
+        while True:
+            if stop_when and model.running and stop_when(model):
+                model._stop("condition")
+            if not model.running or (
+                self.measures_along
+                and ((every and model.ticks % every == 0) or (measure_when and measure_when(model)))
+            ):
+                yield [model.ticks, *(plain(measure(model)) for measure in self.metrics.values())]
+            if not model.running:
+                return
+            model.step()
+
+    def execute(self, run: int) -> Result:
+        """Do a run. Only a CompileError, which every other run would meet too, gets out."""
+        experiment = self.experiment
+        try:
+            model = self.build(run)
+            if experiment.before_run:
+                experiment.before_run(model)
+            rows = list(self.measurements(model))
+            result = Result(run, str(model.stop_reason or "stopped"), rows, self._agents(model))
+            if experiment.after_run:
+                experiment.after_run(model)
+        except CompileError:
+            raise
+        except (Exception, SystemExit) as error:
+            return Result.failure(run, describe(error))
+        # A model refers to itself, and Python's collector doesn't count the bytes in arrays.
+        if model.count() > 20_000:
+            del model
+            gc.collect()
+        return result
+
+    def _agents(self, model: Model) -> list[list[Any]]:
+        """The nodes and the chosen fields, as columns."""
+        if not self.agent_fields or model._population is None:
+            return []
+        columns = [model._population.network.labels, *map(model.column, self.agent_fields)]
+        return [
+            plain(column if isinstance(column, np.ndarray) else list(column)) for column in columns
+        ]
+
+
+def plain(value: Any) -> Any:
+    """A value as results hold it: None, a bool, a number, text, or a list of those."""
+    if type(value) in (bool, int, float, str) or value is None:
+        return value
+    if isinstance(value, np.generic | np.ndarray):
+        return plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return value.name if isinstance(value, enum.Enum) else str(value)
+
+
+def check_types(experiment: Experiment) -> None:
+    def demand(name: str, holds: bool, wanted: str) -> None:
+        if not holds:
+            raise InputError(f"{name} must be {wanted}, not {getattr(experiment, name)!r}")
+
+    def is_list(value: Any, of: Any) -> bool:
+        return isinstance(value, list | tuple) and all(isinstance(item, of) for item in value)
+
+    for name in ("repetitions", "measure_every"):
+        value = getattr(experiment, name)
+        counts = type(value) is int and value >= 1
+        demand(
+            name, counts or (value is None and name != "repetitions"), "a whole number, at least 1"
+        )
+    for name in ("set", "vary"):
+        demand(name, isinstance(getattr(experiment, name), Mapping), "a table of names and values")
+    for name in ("stop_when", "measure_when"):
+        value = getattr(experiment, name)
+        demand(name, isinstance(value, str | None) or callable(value), "a condition")
+    metrics = experiment.metrics
+    if isinstance(metrics, Mapping):
+        metrics = [formula for formula in metrics.values() if not callable(formula)]
+    demand("metrics", metrics is None or is_list(metrics, str), "a list of names")
+    demand("agent_fields", is_list(experiment.agent_fields, str), "a list of names")
+    demand("sub_experiments", is_list(experiment.sub_experiments, Mapping), "a list of tables")
+    demand("sequential", isinstance(experiment.sequential, bool), "true or false")
+    demand("name", isinstance(experiment.name, str), "text")

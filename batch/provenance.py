@@ -1,0 +1,129 @@
+"""Which code and which files an experiment depends on, and hashes of them."""
+
+import ast
+import contextlib
+import hashlib
+import importlib.util
+import inspect
+import os
+import re
+import sys
+from pathlib import Path
+from types import CodeType, ModuleType
+from typing import Any
+
+from allerta.batch.plan import Plan
+from allerta.batch.values import Steps
+from allerta.core import Model
+from allerta.core.metrics import Metric
+from allerta.spaces.choice import generator_named
+from allerta.support.errors import is_users_file
+
+_LIBRARY = ("allerta.models.", "allerta.agents.")
+
+
+def input_files(plan: Plan) -> dict[Any, Path]:
+    """The values of parameters that name a file, and those files."""
+    files = {}
+    for name, parameter in plan.model._parameters.items():
+        for values in (block.get(name, [parameter.default]) for block in plan.design.blocks):
+            if isinstance(values, Steps) or parameter.choices:
+                continue
+            for value in values:
+                if isinstance(value, str | os.PathLike) and not generator_named(value):
+                    if os.path.isfile(path := os.path.expanduser(value)):
+                        files[value] = Path(path)
+    return files
+
+
+def users_modules(model: type[Model]) -> list[ModuleType]:
+    """The user's files that define a model, and all of the user's that those import in turn."""
+    found: dict[str, ModuleType] = {}
+    waiting = [cls.__module__ for cls in _classes(model)]
+    while waiting:
+        name = waiting.pop()
+        module = sys.modules.get(name)
+        file = getattr(module, "__file__", None)
+        if module and file and name not in found and is_users_file(file) and file.endswith(".py"):
+            found[name] = module
+            waiting += _imported_by(module)
+    found.pop("__main__", None)
+    return list(found.values())
+
+
+def source_hashes(model: type[Model]) -> dict[str, str]:
+    """A hash for each file of the model, and for each class that a script or notebook defines."""
+    modules = {module.__name__: module for module in users_modules(model)}
+    hashes = {}
+    for cls in _classes(model):
+        if cls.__module__.startswith(_LIBRARY):
+            modules[cls.__module__] = sys.modules[cls.__module__]
+        elif cls.__module__ == "__main__":
+            # Not the whole script, which has to change to say `resume=True`.
+            hashes[cls.__qualname__] = fingerprint(cls, follow_globals=True)
+    for name, module in modules.items():
+        hashes[name.rstrip("_").replace(".", "/") + ".py"] = file_hash(Path(str(module.__file__)))
+    return dict(sorted(hashes.items()))
+
+
+def file_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def fingerprint(thing: Any, follow_globals: bool = False) -> str:
+    """A hash of a function, class or graph that is the same in every process."""
+    seen: set[int] = set()
+
+    def text(part: Any) -> str:
+        if isinstance(part, list | tuple):
+            return f"[{', '.join(map(text, part))}]"
+        if isinstance(part, dict):
+            return text(
+                [(k, v) for k, v in part.items() if callable(v) or not str(k).startswith("__")]
+            )
+        if isinstance(part, set | frozenset):
+            return str(sorted(map(text, part)))
+        if isinstance(part, CodeType):
+            return text([part.co_code, part.co_consts, part.co_names])
+        if isinstance(part, property | Metric | staticmethod | classmethod):
+            return text([getattr(part, name, None) for name in ("fget", "measure", "__func__")])
+        if hasattr(part, "edges"):
+            return text(
+                [part.is_directed(), list(part.nodes(data=True)), list(part.edges(data=True))]
+            )
+        if id(part) not in seen and (
+            part is thing or getattr(part, "__module__", "") == "__main__"
+        ):
+            seen.add(id(part))
+            if inspect.isfunction(part):
+                used = _names_in(part.__code__) if follow_globals else []
+                return text([part.__code__, part.__defaults__, [*map(part.__globals__.get, used)]])
+            if isinstance(part, type):
+                return text([part.__bases__, dict(vars(part).get("_class_body", vars(part)))])
+        return re.sub(r" at 0x\w+| from '.*'", "", repr(part))
+
+    return hashlib.sha256(text(thing).encode()).hexdigest()
+
+
+def _names_in(code: CodeType) -> list[str]:
+    inner = [constant for constant in code.co_consts if isinstance(constant, CodeType)]
+    return [*code.co_names, *(name for constant in inner for name in _names_in(constant))]
+
+
+def _classes(model: type[Model]) -> list[type]:
+    return [*model.__mro__, *getattr(model.agent_class, "__mro__", ())]
+
+
+def _imported_by(module: ModuleType) -> list[str]:
+    names = []
+    with contextlib.suppress(OSError, SyntaxError, ImportError):
+        for node in ast.walk(ast.parse(Path(str(module.__file__)).read_bytes())):
+            if isinstance(node, ast.Import):
+                names += [alias.name for alias in node.names]
+            elif isinstance(node, ast.ImportFrom):
+                base = importlib.util.resolve_name(
+                    "." * node.level + (node.module or ""), module.__package__
+                )
+                names += [base, *(f"{base}.{alias.name}" for alias in node.names)]
+    return names

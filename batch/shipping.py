@@ -1,0 +1,68 @@
+"""Sending a plan to a process that can't import the user's code or see the user's files."""
+
+import io
+import linecache
+import pickle
+import types
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+
+from allerta.batch.plan import Plan
+from allerta.batch.provenance import input_files, users_modules
+from allerta.core import InputError
+from allerta.support.errors import is_users_file
+
+
+class _Pickler(cloudpickle.Pickler):
+    """Notes the source of each function that it sends, because the compiler works from source."""
+
+    def __init__(self, file: io.BytesIO) -> None:
+        super().__init__(file)
+        self.sources: dict[str, list[str]] = {}
+
+    def reducer_override(self, thing: Any) -> Any:
+        if isinstance(thing, types.FunctionType) and is_users_file(
+            file := thing.__code__.co_filename
+        ):
+            self.sources[file] = linecache.getlines(file)
+        return super().reducer_override(thing)
+
+
+def pack(plan: Plan, with_files: bool) -> bytes:
+    modules = [
+        m
+        for m in users_modules(plan.model)
+        if m.__name__ not in cloudpickle.list_registry_pickle_by_value()
+    ]
+    pickler = _Pickler(pickled := io.BytesIO())
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        pickler.dump(plan)
+    except (TypeError, pickle.PicklingError) as error:
+        raise InputError(
+            f"the experiment can't be sent to workers ({error}); try workers=0"
+        ) from error
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+    files = input_files(plan) if with_files else {}
+    contents = {value: (path.name, path.read_bytes()) for value, path in files.items()}
+    return pickle.dumps((pickled.getvalue(), pickler.sources, contents))
+
+
+def unpack(packed: bytes, folder: Path | None) -> Plan:
+    """The plan, with its input files, if it came with any, saved under `folder`."""
+    pickled, sources, contents = pickle.loads(packed)
+    for file, lines in sources.items():
+        linecache.cache[file] = (0, None, lines, file)  # with no date, it is never read again
+    plan = pickle.loads(pickled)
+    for number, (value, (name, data)) in enumerate(contents.items()):
+        assert folder is not None
+        path = folder / str(number) / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(data)
+        plan.stand_ins[value] = str(path)
+    return plan

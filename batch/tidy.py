@@ -1,0 +1,70 @@
+"""Allerta's own result files: one header line, then one row for each observation."""
+
+from collections.abc import Iterator
+
+from allerta.batch.cells import tidy_line
+from allerta.batch.plan import LEADING_COLUMNS, Plan, Result
+
+
+class Layout:
+    """Turns results, given in order of run, into the text of one file."""
+
+    def __init__(self, plan: Plan, started: str) -> None:
+        self.plan = plan
+        self.started = started
+
+    def head(self) -> str:
+        return ""
+
+    def add(self, result: Result) -> str:
+        raise NotImplementedError
+
+    def tail(self) -> Iterator[str]:
+        """What can be written only when all runs are known."""
+        yield from ()
+
+
+class Tidy(Layout):
+    """A row for each measurement. A run's last row has its `stop_reason`."""
+
+    def head(self) -> str:
+        parameters, metrics = self.plan.model._parameters, self.plan.metric_columns()
+        return tidy_line([*LEADING_COLUMNS, *parameters, "step", "stop_reason", *metrics])
+
+    def add(self, result: Result) -> str:
+        setting, repetition, seed = self.plan.identify(result.run)
+        lead = tidy_line([result.run, repetition, seed, *self.plan.recorded(setting).values()])[:-1]
+        rows = result.rows or [[None] * (1 + len(self.plan.metrics))]
+        return "".join(
+            f"{lead},{tidy_line([row[0], result.stop_reason if row is rows[-1] else None, *row[1:]])}"
+            for row in rows
+        )
+
+
+class Agents(Layout):
+    """A row for each agent at the end of each run."""
+
+    def head(self) -> str:
+        self._varied = [name for name in self.plan.design.varied() if name != "seed"]
+        taken = [*LEADING_COLUMNS, *self._varied]
+        fields = [f"agent_{name}" if name in taken else name for name in self.plan.agent_fields]
+        return tidy_line([*taken, "node", *fields])
+
+    def add(self, result: Result) -> str:
+        setting, repetition, seed = self.plan.identify(result.run)
+        lead = [result.run, repetition, seed, *map(self.plan.recorded(setting).get, self._varied)]
+        return "".join(tidy_line([*lead, *agent]) for agent in zip(*result.agents, strict=True))
+
+
+class Failures(Layout):
+    """A row for each run that failed."""
+
+    def head(self) -> str:
+        return tidy_line([*LEADING_COLUMNS, "error", "replay"])
+
+    def add(self, result: Result) -> str:
+        if not result.error:
+            return ""
+        _, repetition, seed = self.plan.identify(result.run)
+        replay = self.plan.replay_command(result.run)
+        return tidy_line([result.run, repetition, seed, result.error, replay])

@@ -1,0 +1,76 @@
+"""The inside of a worker process: it does the runs that it is sent, and reports on each."""
+
+import ctypes
+import os
+import signal
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable
+from multiprocessing.connection import Connection
+from typing import Any
+
+import psutil
+
+from allerta.batch.plan import Plan
+from allerta.batch.shipping import unpack
+from allerta.core import CompileError
+from allerta.support import native
+from allerta.support.errors import describe
+
+_PR_SET_PDEATHSIG = 1
+
+
+def serve_packed(connection: Connection, parent: int) -> None:
+    """Serve a plan that arrives first, from `pack`."""
+    serve(connection, parent, lambda: unpack(*connection.recv()))
+
+
+def serve(connection: Connection, parent: int, get_plan: Callable[[], Plan]) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the sweep decides what Ctrl-C ends
+    _die_with(parent)
+    os.dup2(2, 1)  # a model's prints must not land in results on standard output
+    sys.stdout = sys.stderr
+    said: set[str] = set()
+
+    def pass_on(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
+        if str(message) not in said:
+            said.add(str(message))
+            known = category.__module__.startswith(("builtins", "allerta."))
+            connection.send(("warning", (str(message), category if known else UserWarning)))
+
+    warnings.showwarning = pass_on
+    native.compile_listeners[:] = [lambda busy: connection.send(("compiling", busy))]
+    try:
+        plan = get_plan()
+    except Exception as error:
+        connection.send(("refused", f"a worker can't load the model: {describe(error)}"))
+        return
+    try:
+        connection.send(("ready", None))
+        while True:
+            for run in connection.recv():
+                result = plan.execute(run)
+                sys.stdout.flush()  # the process ends by being killed
+                connection.send(("result", result))
+    except CompileError as error:
+        connection.send(("refused", str(error)))
+    except (EOFError, ConnectionError):
+        pass
+
+
+def _die_with(parent: int) -> None:
+    """End this process when the sweep ends, even by kill -9 and in the middle of a run."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        if os.getppid() != parent:
+            os._exit(1)
+        return
+
+    def watch() -> None:
+        while psutil.pid_exists(parent):
+            time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

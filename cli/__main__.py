@@ -1,0 +1,5 @@
+import sys
+
+from allerta.cli import main
+
+sys.exit(main())

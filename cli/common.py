@@ -1,0 +1,49 @@
+"""Options and output that several subcommands share."""
+
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from allerta.support.errors import InputError
+
+MODEL_HELP = "A library name, file.py:Class or package.module:Class."
+
+ModelArgument = Annotated[str | None, typer.Argument(metavar="[MODEL]", help=MODEL_HELP)]
+Set = Annotated[
+    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Fix a parameter.")
+]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="By default one is chosen and shown.")]
+Steps = Annotated[int | None, typer.Option(metavar="N", help="Stop a run after this many ticks.")]
+Engine = Annotated[
+    str | None,
+    typer.Option(
+        metavar="auto|compiled|python", help="compiled fails where auto would use Python."
+    ),
+]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that exist.")]
+
+
+def say(message: str) -> None:
+    """Tell the user, on standard error, over any progress bar."""
+    print("\r\x1b[K" * sys.stderr.isatty() + message, file=sys.stderr, flush=True)
+
+
+def assignments(flag: str, given: Sequence[str] | None) -> dict[str, str]:
+    """The NAME=VALUE pairs of a repeated flag."""
+    pairs: dict[str, str] = {}
+    for text in given or ():
+        name, sign, value = (part.strip() for part in text.partition("="))
+        if not (name and sign):
+            raise InputError(f"{flag} needs NAME=VALUE, not {text!r}")
+        if name in pairs:
+            raise InputError(f"{flag} names {name} twice")
+        pairs[name] = value
+    return pairs
+
+
+def columns(rows: Sequence[Sequence[str]], indent: str = "") -> str:
+    """Rows of text, aligned."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join((indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows)

@@ -1,0 +1,67 @@
+"""`allerta plot`."""
+
+import contextlib
+import io
+import itertools
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from allerta.cli.common import Overwrite, say
+from allerta.support.errors import InputError
+
+FORMATS = (".png", ".svg", ".pdf")
+
+
+def plot(
+    results: Annotated[
+        Path, typer.Argument(help="Allerta's CSV, or BehaviorSpace's table or spreadsheet.")
+    ],
+    metric: Annotated[
+        str | None, typer.Option(metavar="NAME", help="By default, the first.")
+    ] = None,
+    kind: Annotated[
+        str | None, typer.Option(metavar="means|series|heatmap", help="By default, what suits.")
+    ] = None,
+    x: Annotated[
+        str | None, typer.Option("--x", metavar="NAME", help="The variable across.")
+    ] = None,
+    y: Annotated[
+        str | None, typer.Option("--y", metavar="NAME", help="The variable up a heat map.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A .png, .svg or .pdf; by default beside the results."),
+    ] = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Draw results: means with intervals, time series with bands, or a heat map."""
+    if out and out.suffix.lower() not in FORMATS:
+        raise InputError(f"can't draw {out}: its name must end in {', '.join(FORMATS)}")
+    from allerta.batch import plot_results
+
+    figure = plot_results(results, metric, kind=kind, x=x, y=y)
+    out = out or next(
+        path for path in numbered(results.with_suffix(".png")) if overwrite or not path.exists()
+    )
+    save_figure(figure, out, overwrite)
+    say(f"wrote {out}")
+
+
+def numbered(path: Path) -> Iterator[Path]:
+    """`name.csv`, `name-2.csv`, `name-3.csv` and so on."""
+    yield path
+    yield from (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
+
+
+def save_figure(figure: Any, path: Path, overwrite: bool) -> None:
+    from allerta.batch.files import OutputFile
+
+    figure.savefig(picture := io.BytesIO(), format=path.suffix[1:].lower())
+    with contextlib.closing(OutputFile(path)) as output:
+        if not overwrite:
+            output.refuse_to_replace("--overwrite")
+        output.start()
+        output.write(picture.getvalue())

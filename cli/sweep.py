@@ -1,0 +1,196 @@
+"""`allerta sweep`: its options, and how they make an experiment."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from allerta.cli.common import MODEL_HELP, Engine, Overwrite, Seed, Set, Steps, assignments
+from allerta.cli.plot import numbered
+from allerta.support.errors import InputError
+
+if TYPE_CHECKING:
+    from allerta.batch import Experiment
+
+_NETLOGO_MODELS = (".nlogo", ".nlogox", ".nlogo3d", ".nlogox3d")
+
+
+def _option(*names: str, value: str | None = None, help: str) -> Any:
+    return typer.Option(*names, metavar=value, help=help, show_default=False)
+
+
+def sweep(
+    file: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[EXPERIMENT]", help="A TOML, .nlogo, .nlogox or setup file, or a manifest."
+        ),
+    ] = None,
+    model: Annotated[list[str] | None, _option("--model", value="MODEL", help=MODEL_HELP)] = None,
+    fixed: Set = None,
+    vary: Annotated[
+        list[str] | None,
+        _option(value="NAME=VALUES", help="first:step:last, [first step last] or a,b,c."),
+    ] = None,
+    repetitions: Annotated[
+        int | None, _option(value="N", help="Runs of each setting; 10 by default.")
+    ] = None,
+    steps: Steps = None,
+    seed: Seed = None,
+    stop_when: Annotated[
+        str | None, _option(value="CONDITION", help="Such as 'prevalence > 0.5'.")
+    ] = None,
+    metric: Annotated[
+        list[str] | None, _option(value="NAME", help="Record only these metrics.")
+    ] = None,
+    measure_every: Annotated[
+        int | None, _option(value="N", help="Also measure every N steps.")
+    ] = None,
+    measure_when: Annotated[
+        str | None, _option(value="CONDITION", help="Also measure when this holds.")
+    ] = None,
+    agent_field: Annotated[
+        list[str] | None, _option(value="NAME", help="Save its final value for every agent.")
+    ] = None,
+    engine: Engine = None,
+    workers: Annotated[
+        int | None,
+        _option("--workers", "--threads", value="N", help="By default, one for each core."),
+    ] = None,
+    timeout: Annotated[
+        float | None, _option(value="SECONDS", help="Fail a run that takes longer.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, _option(value="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    out: Annotated[
+        str | None, _option(value="FILE", help="The tidy CSV, or - for standard output.")
+    ] = None,
+    table: Annotated[str | None, _option(value="FILE", help="BehaviorSpace's table.")] = None,
+    spreadsheet: Annotated[
+        str | None, _option(value="FILE", help="BehaviorSpace's spreadsheet.")
+    ] = None,
+    stats: Annotated[str | None, _option(value="FILE", help="BehaviorSpace's stats.")] = None,
+    lists: Annotated[str | None, _option(value="FILE", help="BehaviorSpace's lists.")] = None,
+    setup_file: Annotated[
+        Path | None, _option(value="FILE", help="BehaviorSpace's setup file.")
+    ] = None,
+    name: Annotated[
+        str | None, _option("--experiment", value="NAME", help="Which one of a NetLogo file's.")
+    ] = None,
+    skip_unmapped: Annotated[
+        bool, _option("--skip-unmapped", help="Run without what NetLogo has and the model lacks.")
+    ] = False,
+    resume: Annotated[bool, _option("--resume", help="Finish an interrupted sweep.")] = False,
+    overwrite: Overwrite = False,
+    no_plot: Annotated[bool, _option("--no-plot", help="Draw no picture.")] = False,
+    dry_run: Annotated[
+        bool, _option("--dry-run", help="Check, show the number of runs, and stop.")
+    ] = False,
+) -> int:
+    """Run a model over many settings, on all cores.
+
+    With no experiment, --model, --set or --vary, this is the reference experiment.
+    """
+    from allerta.batch import Experiment
+    from allerta.batch.loading import load_model
+    from allerta.batch.manifest import manifest_path
+    from allerta.batch.plan import Plan
+    from allerta.cli.sweep_report import run_and_report
+
+    if workers is not None and workers < 1:
+        raise InputError(f"--workers must be at least 1, not {workers}")
+    file, chosen = _file_and_model(file, setup_file, model or [])
+    changes = {"repetitions": repetitions, "steps": steps, "seed": seed, "engine": engine}
+    changes |= {"stop_when": stop_when, "metrics": metric, "agent_fields": agent_field}  # type: ignore[dict-item]
+    changes |= {"measure_every": measure_every, "measure_when": measure_when}
+    changes = {key: value for key, value in changes.items() if value is not None}
+    given = {
+        "tidy": out,
+        "table": table,
+        "spreadsheet": spreadsheet,
+        "stats": stats,
+        "lists": lists,
+    }
+    targets = {layout: target for layout, target in given.items() if target is not None}
+
+    is_bare = not (file or chosen or fixed or vary)
+    if name is not None and not file:
+        raise InputError("--experiment needs a NetLogo model or a --setup-file to look in")
+    if file:
+        experiment = Experiment.load(file, name, model=chosen, skip_unmapped=skip_unmapped)
+    else:
+        experiment = Experiment(
+            chosen, **(load_model(None).reference_experiment if is_bare else {})
+        )
+    experiment = dataclasses.replace(experiment, model=load_model(experiment.model))
+    targets = targets or {"tidy": str(_default_file(experiment, resume or overwrite))}
+    main = next(
+        (Path(target) for target in targets.values() if Path(target).name not in ("-", "")), None
+    )
+    if resume and is_bare and not changes and main and manifest_path(main).exists():
+        experiment = Experiment.load(manifest_path(main))
+    experiment = _with_values(experiment, assignments("--set", fixed), assignments("--vary", vary))
+    plan = Plan(dataclasses.replace(experiment, **changes))  # type: ignore[arg-type]
+    if dry_run:
+        design = plan.design
+        print(f"{design.runs} runs ({design.settings} settings, {design.repetitions} repetitions)")
+        return 0
+    options = {"workers": workers, "timeout": timeout, "scheduler": scheduler}
+    return run_and_report(plan, targets, not no_plot, resume=resume, overwrite=overwrite, **options)
+
+
+def _file_and_model(
+    file: Path | None, setup_file: Path | None, models: list[str]
+) -> tuple[Path | None, str | None]:
+    """As in BehaviorSpace, --model may also be the NetLogo model that holds the experiment."""
+    netlogo = [Path(name) for name in models if name.lower().endswith(_NETLOGO_MODELS)]
+    ours = [name for name in models if not name.lower().endswith(_NETLOGO_MODELS)]
+    if len(ours) > 1:
+        raise InputError("--model names more than one model")
+    files = (
+        [path for path in (file, setup_file) if path]
+        if setup_file
+        else [p for p in (file, *netlogo) if p]
+    )
+    if len(files) > 1:
+        raise InputError(f"give one experiment file, not both {files[0]} and {files[1]}")
+    return next(iter(files), None), next(iter(ours), None)
+
+
+def _with_values(experiment: Experiment, fixed: dict[str, str], vary: dict[str, str]) -> Experiment:
+    """Flags replace what a file says about the same names."""
+    from allerta.batch.plan import check_types
+    from allerta.core.parameters import snake_case
+
+    check_types(experiment)
+    named = {snake_case(name).lower() for name in (*fixed, *vary)}
+
+    def others(values: Any) -> dict[str, Any]:
+        return {n: value for n, value in values.items() if snake_case(n).lower() not in named}
+
+    return dataclasses.replace(
+        experiment,
+        set=others(experiment.set) | fixed,
+        vary=others(experiment.vary) | vary,
+        sub_experiments=[others(sub) for sub in experiment.sub_experiments],
+    )
+
+
+def _default_file(experiment: Experiment, latest: bool) -> Path:
+    """A name that is still free, or else the latest one that was used."""
+    from allerta.batch.loading import load_model, short_name
+
+    names = numbered(Path(f"{short_name(load_model(experiment.model))}-sweep.csv"))
+    for path, following in itertools.pairwise(names):
+        if not _is_used(following if latest else path):
+            return path
+    raise AssertionError
+
+
+def _is_used(path: Path) -> bool:
+    return path.exists() or path.with_suffix(".png").exists()

@@ -1,0 +1,80 @@
+"""The draws of `model.random`: the right distributions, and the same in both engines."""
+
+import pytest
+from scipy import stats
+
+from allerta.core import Agent, Model
+from allerta.support.splitmix import MASK, STRIDE, scramble
+
+
+class Drawer(Agent):
+    drawn: float = 0.0
+
+
+class Lottery(Model):
+    agent_class = Drawer
+
+    def setup(self):
+        self.populate(4000)
+
+
+def draws(draw):
+    def keep(agent):
+        agent.drawn = draw(agent.random)
+
+    compiled, python = (Lottery(seed=1, engine=engine) for engine in ("compiled", "python"))
+    compiled.ask(keep)
+    python.ask(keep)
+    assert compiled.column("drawn").tolist() == python.column("drawn").tolist()
+    return compiled.column("drawn")
+
+
+@pytest.mark.parametrize(
+    ("draw", "distribution"),
+    [
+        (lambda r: r.uniform(-1, 3), stats.uniform(-1, 4)),
+        (lambda r: r.normalvariate(mu=2, sigma=3), stats.norm(2, 3)),
+        (lambda r: r.lognormvariate(0, 0.5), stats.lognorm(0.5)),
+        (lambda r: r.expovariate(4), stats.expon(scale=0.25)),
+        (lambda r: r.paretovariate(2.5), stats.pareto(2.5)),
+        (lambda r: r.weibullvariate(2, 1.5), stats.weibull_min(1.5, scale=2)),
+        (lambda r: r.triangular(1, 5, 2), stats.triang(0.25, 1, 4)),
+        (lambda r: r.gammavariate(3, 2), stats.gamma(3, scale=2)),
+        (lambda r: r.betavariate(0.5, 4), stats.beta(0.5, 4)),
+    ],
+)
+def test_continuous_draws(draw, distribution):
+    assert stats.kstest(draws(draw), distribution.cdf).pvalue > 0.001
+
+
+@pytest.mark.parametrize(
+    ("draw", "distribution"),
+    [
+        (lambda r: r.randint(-2, 3), stats.randint(-2, 4)),
+        (lambda r: r.randrange(12, 0, -3) / 3, stats.randint(1, 5)),
+        (lambda r: r.choice((0, 1.0, 2)), stats.randint(0, 3)),
+        (lambda r: r.binomialvariate(100, 0.3), stats.binom(100, 0.3)),
+    ],
+)
+def test_discrete_draws(draw, distribution):
+    values = draws(draw)
+    low, high = distribution.ppf([0.01, 0.99]).astype(int)
+    assert distribution.pmf(values).min() > 0
+    observed = [(values.clip(low, high) == value).sum() for value in range(low, high + 1)]
+    shares = [
+        distribution.cdf(low),
+        *distribution.pmf(range(low + 1, high)),
+        distribution.sf(high - 1),
+    ]
+    assert stats.chisquare(observed, [share * len(values) for share in shares]).pvalue > 0.001
+
+
+def test_the_generator_is_splitmix64():
+    published = [6457827717110365317, 3203168211198807973, 9817491932198370423]  # for seed 1234567
+    assert [scramble(1234567 + step * STRIDE & MASK) for step in (1, 2, 3)] == published
+
+
+def test_inherited_draws_come_from_the_stream_too():
+    first, second = (Lottery(seed=3).random for _ in range(2))
+    assert first.sample(range(100), 5) == second.sample(range(100), 5)
+    assert 2**64 < first.randrange(2**100) == second.randrange(2**100) < 2**100
