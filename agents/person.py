@@ -2,7 +2,7 @@
 
 import math
 
-from allerta.core import Agent, Int16
+from allerta.core import Agent, Int16, Int32
 
 
 class Person(Agent):
@@ -14,6 +14,7 @@ class Person(Agent):
     state: Int16 = 0  # ticks of infection left; 0 is healthy
     infected: bool = False  # has ever been infected: NetLogo's `infected?`
     alert: float = 0.0  # sick neighbours, as a number or a share, when last healthy
+    _exposures: Int32 = 0
 
     @property
     def sick(self) -> bool:
@@ -22,6 +23,10 @@ class Person(Agent):
     @property
     def healthy(self) -> bool:
         return self.state == 0
+
+    @property
+    def exposed(self) -> bool:
+        return self.healthy and self._exposures > 0
 
     def infect(self) -> None:
         """Fall sick."""
@@ -42,13 +47,15 @@ class Person(Agent):
         if self.model.alert_mode == "fraction":
             self.alert /= max(1, len(self.in_neighbors))
 
-    def spread(self) -> None:
-        """Try once to infect each healthy neighbour."""
-        for neighbor in self.neighbors:
-            if neighbor.healthy:
-                chance = self.model.infectivity * neighbor.susceptibility()
-                if self.random.random() < chance:
-                    neighbor.infect()
+    def count_exposures(self) -> None:
+        """Note how many sick neighbours will try to pass on the infection in this tick."""
+        self._exposures = sum(neighbor.sick for neighbor in self.in_neighbors)
+
+    def risk_infection(self) -> None:
+        """Each of them has one try, and one success is enough."""
+        chance = min(1.0, self.model.infectivity * self.susceptibility())
+        if self.random.random() >= (1 - chance) ** self._exposures and self.healthy:
+            self.infect()
 
     def susceptibility(self) -> float:
         """The factor on infectivity that this person's precautions leave."""

@@ -49,7 +49,8 @@ class Cluster:
         self._client.close()
 
     def results(self, runs: Iterable[int], count: int) -> Iterator[Result | None]:
-        runs, size, out = iter(runs), 1, {}
+        runs, size = iter(runs), 1
+        out: dict[str, Any] = {}
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         while count:
             try:

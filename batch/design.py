@@ -33,7 +33,7 @@ class Design:
             )
 
     def place(self, run: int) -> tuple[int, int]:
-        """A run's setting, counted from 0, and its repetition. Runs and repetitions count from 1."""
+        """A run's setting and repetition. Settings count from 0, runs and repetitions from 1."""
         if self.sequential:
             setting, repetition = divmod(run - 1, self.repetitions)
         else:

@@ -18,7 +18,11 @@ from allerta.support.text import read_text
 VERSION = 1
 MAX_BYTES = 20_000_000
 KEYS = dict.fromkeys(
-    ["version", "model", "name", "set", "vary", "sub_experiments", "repetitions", "sequential", "steps", "stop_when", "metrics", "measure_every", "measure_when", "agent_fields", "seed", "engine"]
+    (
+        *("version", "model", "name", "set", "vary", "sub_experiments", "repetitions"),
+        *("sequential", "steps", "stop_when", "metrics", "measure_every", "measure_when"),
+        *("agent_fields", "seed", "engine"),
+    )
 )
 
 

@@ -1,4 +1,4 @@
-"""Files that a run or a sweep writes: claimed first, emptied last, and never left with half a row."""
+"""Result files: claimed first, emptied last, and never left with half a row."""
 
 import contextlib
 import os

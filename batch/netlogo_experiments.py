@@ -1,4 +1,4 @@
-"""BehaviorSpace experiments from `.nlogo`, `.nlogox` and setup files, mapped onto a model by name."""
+"""Experiments from `.nlogo`, `.nlogox` and setup files, mapped onto a model by name."""
 
 import re
 import warnings

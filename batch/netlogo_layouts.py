@@ -1,4 +1,4 @@
-"""BehaviorSpace's four result layouts, as NetLogo 6.4 and 7 write them. Failed runs are left out."""
+"""BehaviorSpace's four layouts, as NetLogo 6.4 and 7 write them. Failed runs are left out."""
 
 import functools
 import importlib.metadata
@@ -111,14 +111,14 @@ class Spreadsheet(_NetLogoLayout):
         if not result.rows:
             return ""
         names, last = ["[step]", *self.metrics], result.rows[-1]
-        block = [[result.run] * self._width]
+        block: list[list[Any]] = [[result.run] * self._width]
         block += [[value] + [None] * len(self.metrics) for value in self.values_of_run(result.run)]
         if self.plan.measures_along:
             columns = [
                 [v for v in column if _is_number(v)] for column in zip(*result.rows, strict=True)
             ]
             block += [names, last]
-            block += [[of(c) if c else None for c in columns] for of in (min, max, _mean)]  # type: ignore[operator]
+            block += [[of(c) if c else None for c in columns] for of in (min, max, _mean)]
         block += [[last[0]] * self._width, *([names, *result.rows] if self.metrics else [])]
         for line, cells in enumerate(block):
             self._spool.add(line, self._blocks, netlogo_cells(cells))

@@ -131,7 +131,7 @@ class Pool:
         while count and not self.cancelled:
             while len(self._workers) < min(self._size, count):
                 self._workers.append(_Worker(self._start))
-            # Short runs are queued ahead and collected in bursts, to leave the cores to the workers.
+            # Short runs are queued ahead and collected in bursts, to leave workers the cores.
             depth = min(_QUEUED_SECONDS / self._seconds_a_run, count / (2 * self._size), 500)
             for one in self._workers:
                 self._top_up(one, runs, max(1, int(depth)))

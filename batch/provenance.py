@@ -30,9 +30,9 @@ def input_files(plan: Plan) -> dict[Any, Path]:
             if isinstance(values, Steps) or parameter.choices:
                 continue
             for value in values:
-                if isinstance(value, str | os.PathLike) and not generator_named(value):
-                    if os.path.isfile(path := os.path.expanduser(value)):
-                        files[value] = Path(path)
+                is_name = isinstance(value, str | os.PathLike) and not generator_named(value)
+                if is_name and os.path.isfile(path := os.path.expanduser(value)):
+                    files[value] = Path(path)
     return files
 
 

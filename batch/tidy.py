@@ -35,9 +35,10 @@ class Tidy(Layout):
         setting, repetition, seed = self.plan.identify(result.run)
         lead = tidy_line([result.run, repetition, seed, *self.plan.recorded(setting).values()])[:-1]
         rows = result.rows or [[None] * (1 + len(self.plan.metrics))]
+        reasons = [None] * (len(rows) - 1) + [result.stop_reason]
         return "".join(
-            f"{lead},{tidy_line([row[0], result.stop_reason if row is rows[-1] else None, *row[1:]])}"
-            for row in rows
+            f"{lead},{tidy_line([step, reason, *metrics])}"
+            for (step, *metrics), reason in zip(rows, reasons, strict=True)
         )
 
 

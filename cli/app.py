@@ -25,7 +25,7 @@ for command in (models.models, run.run, sweep.sweep, plot.plot):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command, and return 0 (done), 1 (a run failed), 2 (bad input) or 130 (interrupted)."""
+    """Return 0 (done), 1 (a run failed), 2 (bad input) or 130 (interrupted)."""
     arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

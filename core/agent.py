@@ -27,10 +27,10 @@ class Field(property):
         kind: Any = self.storage.kind
         if is_int_enum(kind):
             members = {member.value: member for member in kind}
-            super().__init__(lambda agent: members[agent._columns[name].item(agent._row)])
+            super().__init__(lambda agent: members[agent._cells[name][agent._row]])
             blank = next(iter(kind))
         else:
-            super().__init__(lambda agent: agent._columns[name].item(agent._row))
+            super().__init__(lambda agent: agent._cells[name][agent._row])
             blank = None if kind is object else 0
         self.default = self.storage.convert(values[-1] if values else blank, name)
 
@@ -60,7 +60,7 @@ class Agent(mesa.Agent):
         super().__init_subclass__(**kwargs)
         declared = declarations(cls, Agent)
         declared.pop("model", None)  # annotated only to tell editors the model's class
-        refuse_reserved(cls, declared, [*dir(Agent), "_row", "_columns", "_population"])
+        refuse_reserved(cls, declared, [*dir(Agent), "_row", "_cells", "_population"])
         cls._fields = {name: Field(name, found) for name, found in declared.items()}
         for name, field in cls._fields.items():
             setattr(cls, name, field)
@@ -73,12 +73,14 @@ class Agent(mesa.Agent):
 
     def __setattr__(self, name: str, value: Any) -> None:
         if field := self._fields.get(name):
-            self._columns[name][self._row] = field.storage.convert(value, name)
+            self._cells[name][self._row] = field.storage.convert(value, name)
             return
         if "_population" not in self.__dict__:
             Agent.__init__(self, None)
-        # From now on compiled code can't take this name from the class.
-        self._population.loose_attributes.add(name)
+        if name not in self._population.loose_attributes:
+            # From now on compiled code can't take this name from the class.
+            self._population.loose_attributes.add(name)
+            self.model._asker.forget()
         super().__setattr__(name, value)
 
     def __repr__(self) -> str:

@@ -9,7 +9,8 @@ import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from allerta.core.compiler import GaveUp, Kernel, Unsupported, compile_request
+from allerta.core.compiler import GaveUp, Kernel, Request, Unsupported, compile_request
+from allerta.core.parameters import snake_case
 from allerta.support.errors import InputError, suggest
 
 if TYPE_CHECKING:
@@ -51,19 +52,19 @@ class Asker:
     def __reduce__(self) -> tuple[Any, ...]:
         return Asker, (self.engine,)
 
+    def forget(self) -> None:
+        """Have every request checked and bound again."""
+        self._launchers.clear()
+
     def ask(self, model: Model, action: Any, where: Any, shuffle: bool, args: Any) -> int:
         """With no action, count the agents that `where` picks."""
-        # This runs several times a tick, so names skip the general way of making a key.
-        key = (
-            action if action.__class__ is str else _identity(action),
-            where if where.__class__ is str else _identity(where),
-            shuffle,
-        )
         try:
-            launch = self._launchers.get(key)
+            # This runs several times a tick, so it first tries what works for names.
+            launch = self._launchers.get((action, where, shuffle))
+            launch = launch or self._launchers.get(_key(action, where, shuffle))
             if launch and (asked := launch(model, action, where, args)) is not None:
                 return asked
-            return self._first_launch(key, model, action, where, args)
+            return self._first_launch(_key(action, where, shuffle), model, action, where, args)
         except GaveUp:
             pass
         # The kernel has undone its work. Python now raises the error or finds the exact answer.
@@ -79,6 +80,9 @@ class Asker:
         if population is None:
             raise InputError("there are no agents yet: call populate() in setup() first")
         shuffle = key[-1]
+        for name in (action, where):
+            if isinstance(name, str):
+                _require_attribute(population, name)
         if self.engine != "python":
             try:
                 return self._run_compiled(key, model, population, action, where, args)
@@ -93,20 +97,21 @@ class Asker:
     def _run_compiled(
         self, key: Any, model: Model, population: Population, action: Any, where: Any, args: Any
     ) -> int:
-        kernels = _kernels(type(model), population.classes, key)
+        request: Any = type(model), population.classes, key
+        kernels = _kernels(request)
         for kernel in kernels:
-            self._launchers[key] = kernel.launch
-            if (asked := kernel.launch(model, action, where, args)) is not None:
+            launch = self._launchers[key] = kernel.bind(model)
+            if (asked := launch(model, action, where, args)) is not None:
                 return asked
         self._compiled[key] = self._compiled.get(key, 0) + 1
         if self._compiled[key] > MAX_VARIANTS:
             raise Unsupported("the functions, text or types that it uses keep changing")
         changing = {name for kernel in kernels for name in kernel.changing_numbers()}
         names = _as_name(population, action), _as_name(population, where)
-        kernel = compile_request(model, *names, key[-1], args, changing)
+        kernel = compile_request(model, Request(*names, key[-1], args), changing)
         kernels[:] = [kernel, *kernels[:MAX_VARIANTS]]
-        self._launchers[key] = kernel.launch
-        if (asked := kernel.launch(model, action, where, args)) is None:
+        launch = self._launchers[key] = kernel.bind(model)
+        if (asked := launch(model, action, where, args)) is None:
             raise Unsupported("it uses a value that is different each time it is read")
         return asked
 
@@ -117,14 +122,18 @@ class Asker:
 
 
 @functools.lru_cache(maxsize=512)
-def _kernels(*_request: Any) -> list[Kernel]:
+def _kernels(_request: Any) -> list[Kernel]:
     """The kernels made so far for one request, shared by all models of a class."""
     return []
 
 
+def _key(action: Any, where: Any, shuffle: bool) -> tuple[Any, ...]:
+    return _identity(action), _identity(where), shuffle
+
+
 def _identity(behaviour: Any) -> Any:
     """What stays the same when a lambda or a partial is made anew each tick."""
-    if behaviour is None or isinstance(behaviour, type | property):
+    if behaviour is None or isinstance(behaviour, str | type | property):
         return behaviour
     return getattr(behaviour, "__code__", type(behaviour))
 
@@ -134,15 +143,17 @@ def _title(action: Any, where: Any) -> str:
     return f"{verb}({getattr(subject, '__name__', subject)!r})"
 
 
+def _require_attribute(population: Population, written: str) -> None:
+    name, classes = snake_case(written), population.classes
+    if not (name in population.loose_attributes or any(hasattr(cls, name) for cls in classes)):
+        public = sorted({other for cls in classes for other in dir(cls) if other[0] != "_"})
+        raise InputError(f"agents have no {written!r}; {suggest(written, public)}")
+
+
 def _as_name(population: Population, behaviour: Any) -> Any:
     """`Person.perceive` stands for the name, so that subclasses' overrides are honoured."""
     if isinstance(behaviour, str):
-        name = behaviour.replace("-", "_").removesuffix("?")
-        known = {name for cls in population.classes for name in dir(cls)}
-        if name in known or name in population.loose_attributes:
-            return name
-        public = sorted(name for name in known if name[0] != "_")
-        raise InputError(f"agents have no {behaviour!r}; {suggest(name, public)}")
+        return snake_case(behaviour)
     if inspect.isfunction(behaviour) or isinstance(behaviour, property):
         for base in {base for cls in population.classes for base in cls.__mro__}:
             for name, member in vars(base).items():

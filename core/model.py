@@ -47,7 +47,7 @@ class Model(mesa.Model):
                 self.ask("listen")
 
     `Voting(seed=1, size=50)` is set up and ready to `step()`. With no seed, one is chosen and kept
-    in `seed`; `rng` is Mesa's name for the same argument. `engine` is `auto`, `compiled` or `python`.
+    in `seed`; `rng` is Mesa's name for the same argument. `engine` is auto, compiled or python.
     """
 
     agent_class: ClassVar[type[Agent]] = Agent
@@ -115,7 +115,7 @@ class Model(mesa.Model):
     # What a model calls
 
     def populate(self, network: nx.Graph | int) -> None:
-        """Put one agent on each node of a networkx graph, or make that many agents with no links."""
+        """Put one agent on each node of a networkx graph, or make that many with no links."""
         if self._population is not None:
             raise InputError("populate() can be called only once for a model")
         if isinstance(network, numbers.Integral):

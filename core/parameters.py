@@ -175,7 +175,7 @@ def declare(name: str, declaration: Declaration) -> Parameter | Global | None:
     if get_origin(kind) is Literal:
         kind, choices = type(default), get_args(kind)
     if isinstance(kind, enum.EnumType):
-        choices = choices or tuple(kind)
+        choices = choices or tuple(kind.__members__.values())
     elif kind is not str:
         kind = Storage.of(kind).kind
     parameter = dataclasses.replace(parameter, name=name, kind=kind, choices=choices)

@@ -24,8 +24,8 @@ MAX_CLASSES = 63  # compiled code holds a set of classes in the bits of one inte
 class Population:
     """One row for each agent, and one column for each field that any of their classes has.
 
-    Row `i` sits on node `i`, and its class is `classes[kinds[i]]`. Compiled code is handed every
-    array afresh on each call, so arrays may be replaced between calls.
+    Row `i` sits on node `i`, and its class is `classes[kinds[i]]`. Kernels are bound to these
+    arrays by the model's `Asker`: whatever replaces one must make it `forget`.
     """
 
     def __init__(self, model: Model, network: Network, shares: Mapping[type[Agent], float]) -> None:
@@ -35,8 +35,8 @@ class Population:
         self.classes = _checked_classes(shares)
         self.loose_attributes: set[str] = set()
         fields = _shared_fields(self.classes)
-        # Each column may need a backup; the rest is `kinds` and the list of agents being asked.
-        row_bytes = 2 * sum(np.dtype(field.storage.dtype).itemsize for field in fields) + 5
+        # Each column may need a backup; the rest is `kinds` and compiled code's working arrays.
+        row_bytes = 2 * sum(np.dtype(field.storage.dtype).itemsize for field in fields) + 12
         require_memory(self.size * row_bytes, f"{self.size:,} agents")
 
         self.kinds = np.zeros(self.size, np.uint8)
@@ -54,7 +54,7 @@ class Population:
     def agents(self) -> list[Any]:
         """The agents as objects, by row. They are made on first use."""
         if self._agents is None:
-            shared = {"model": self.model, "_population": self, "_columns": self.columns}
+            shared = {"model": self.model, "_population": self, "_cells": Cells(self.columns)}
             self._agents = [object.__new__(self.classes[kind]) for kind in self.kinds.tolist()]
             for row, agent in enumerate(self._agents):
                 agent.__dict__.update(shared, _row=row)
@@ -85,6 +85,17 @@ class Population:
     def __getstate__(self) -> dict[str, Any]:
         # Copying the neighbours of neighbours would recurse through the whole network.
         return vars(self) | {"_neighbors": ({}, {}), "scratch": Scratch()}
+
+
+class Cells(dict[str, Any]):
+    """The columns as memoryviews, which read single Python numbers faster than arrays do."""
+
+    def __init__(self, columns: dict[str, NDArray[Any]]) -> None:
+        super().__init__({n: c if c.dtype == object else c.data for n, c in columns.items()})
+        self._columns = columns
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Cells, (self._columns,)
 
 
 class Scratch(dict[tuple[str, str, int], NDArray[Any]]):

@@ -12,6 +12,8 @@ Int8 = Annotated[int, np.int8]
 Int16 = Annotated[int, np.int16]
 Int32 = Annotated[int, np.int32]
 
+_NUMBERS: Any = (int, float, numbers.Real, np.bool_)
+
 
 @dataclass(frozen=True)
 class Storage:
@@ -41,12 +43,12 @@ class Storage:
 
     def convert(self, value: Any, name: str) -> Any:
         """`value` as it will read back. Nothing is cut off or wrapped round: that is an error."""
-        kind = self.kind
+        kind: Any = self.kind
         if type(value) is kind and (kind is not int or self.low <= value <= self.high):
             return value
         if kind is object:
             return value
-        if not isinstance(value, int | float | numbers.Real | np.bool_):
+        if not isinstance(value, _NUMBERS):
             raise TypeError(f"{name} holds {kind.__name__} values, not {value!r}")
         if kind is float:
             return float(value)
@@ -54,7 +56,7 @@ class Storage:
             raise ValueError(f"{name} holds {kind.__name__} values, not {value!r}")
         if not self.low <= value <= self.high:
             raise OverflowError(f"{name} holds {self.low} to {self.high}, not {value!r}")
-        return kind(int(value))  # type: ignore[arg-type]
+        return kind(int(value))
 
 
 def is_int_enum(kind: Any) -> bool:

@@ -58,7 +58,9 @@ class RiskPerception(NetworkModel):
         self._infections = 0
         were_sick = self.ask("convalesce", where="sick", shuffle=False)
         self.ask("perceive", where="healthy", shuffle=False)
-        self.ask("spread", where="sick", shuffle=False)
+        # Exposures are counted before anyone falls sick, so the newly infected don't yet transmit.
+        self.ask("count_exposures", where="healthy", shuffle=False)
+        self.ask("risk_infection", where="exposed", shuffle=False)
         if were_sick > self._most_sick:
             self._most_sick = were_sick
 

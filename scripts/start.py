@@ -1,4 +1,4 @@
-"""Run the `allerta` command from a checkout, setting up .venv first: `python3 scripts/start.py sweep`."""
+"""Run the `allerta` command from a checkout, setting up .venv first."""
 
 import os
 import subprocess

@@ -40,7 +40,7 @@ def cache_folder() -> Path:
 def machine_code(
     stem: str, build: Callable[[], Any], signature: str, source: str
 ) -> Callable[..., Any]:
-    """Compile the function that `build` gives, or load it. `source` must cover all the code that it runs.
+    """Compile the function that `build` gives, or load it. `source` must cover all that it runs.
 
     The result checks neither types nor bounds, and can't allocate: callers pass in every array.
     """

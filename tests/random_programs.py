@@ -1,6 +1,7 @@
 """Random agent behaviours from the compiled subset, as source text."""
 
 import random
+import re
 
 PRELUDE = """
 import math
@@ -55,12 +56,13 @@ class Writer:
             [
                 PRELUDE,
                 "class Base(Agent):",
-                "    i: int = 1\n    small: Int16 = 0\n    x: float = 0.5",
+                "    i: int = 1\n    small: Int16 = 0\n    x: float = 0.5\n    seen: float = 0.0",
                 "    flag: bool = False\n    mood: Mood = Mood.CALM\n    bias = 2",
                 "    @property",
                 self.method("level(self)", calls=0, statements=0),
                 self.method("score(self, k=1)", calls=1, statements=1),
                 self.method("act(self)", calls=2, statements=3),
+                self.light_methods(),
                 "class Child(Base):\n    bias = 0.5",
                 self.method(
                     "score(self, k=2)", calls=1, statements=1, first="k = super().score(k)"
@@ -81,6 +83,34 @@ class Writer:
         self.locals = ["k"] if "k=" in head else []
         lines = [first, *self.block(statements, 2), f"return {self.number(2)}"]
         return f"    def {head}:\n" + "\n".join(f"        {line}" for line in lines)
+
+    def light_methods(self):
+        """Methods of the kinds that the compiler has faster forms for."""
+        self.calls, self.locals, self.loops = 0, [], 0
+        self.agents = ["other"]
+        tests = [self.plain(lambda: [self.test(1)])[0] for _ in range(2)]
+        self.agents = ["self"]
+        lines = [line for _ in range(3) for line in self.plain(lambda: self.statement(2))]
+        return "\n".join(
+            [
+                "    def alone(self):",
+                *(f"        {line}" for line in lines),
+                "    def look(self):",
+                f"        seen = sum(bool({tests[0]}) for other in self.neighbors)",
+                f"        seen += 0.5 * sum(1 for other in self.in_neighbors if {tests[1]})",
+                f"        self.{self.choose('seen', 'seen', 'x')} = seen",
+            ]
+        )
+
+    def plain(self, make):
+        while True:
+            known = list(self.locals)
+            lines = make()
+            if not re.search(
+                r"random|for |total|events|math\.\w+\(|\*\*|round|is not", "\n".join(lines)
+            ):
+                return lines
+            self.locals = known
 
     def choose(self, *makers):
         maker = self.random.choice(makers)
@@ -187,7 +217,8 @@ class Writer:
             lambda: f"({inner()} {self.choose('//', '%')} ({inner()} or -3))",
             lambda: f"({inner()} {self.choose('<<', '>>', '**')} ({inner()} % 3))",
             lambda: (
-                f"{self.choose('round', 'int', 'math.floor', 'math.ceil')}({self.number(depth - 1)})"
+                self.choose("round", "int", "math.floor", "math.ceil")
+                + f"({self.number(depth - 1)})"
             ),
             lambda: f"sum({self.over_others(inner)})",
             lambda: f"math.gcd({inner()}, 12)",
@@ -246,7 +277,7 @@ class Writer:
             lambda: f"{self.agent()}.{self.choose('flag', 'i', 'mood is Mood.WARY')}",
             lambda: self.choose(
                 f"isinstance({self.agent()}, Child)",
-                f"{self.agent()} is not self",
+                f"{self.agent()} is not {self.agents[0]}",
                 "self.model.mode == 'a'",
                 f"{self.integer(0)} in (1, 2.0, LIMIT)",
             ),

@@ -60,8 +60,10 @@ def test_alert_as_a_fraction_would_be_caught():
 
 def test_spreading_by_the_newly_infected_would_be_caught():
     def spread_if_sick_by_now(person):
-        if person.sick:
-            person.spread()
+        for other in person.neighbors:
+            chance = person.model.infectivity * other.susceptibility()
+            if person.sick and other.healthy and person.random.random() < chance:
+                other.infect()
 
     class Hasty(RiskPerception):
         def step(self):

@@ -6,24 +6,26 @@ import warnings
 import pytest
 from random_programs import Writer
 
-from allerta.core import FallbackWarning
+from allerta.core import CompileError, FallbackWarning
 
 PROGRAMS = range(*map(int, os.environ.get("ALLERTA_TEST_PROGRAMS", "0 6").split()))
+
+
+FIELDS = ("i", "small", "x", "seen", "flag", "mood", "extra")
 
 
 def history(world, seed, engine):
     """After each of several asks: its error if any, and all that it could have changed."""
     model = world(seed=seed, engine=engine)
     states = []
-    for _ in range(4):
+    for action in ("act", "look", "alone", "look") * 3:
         try:
-            outcome = model.ask("act", where=lambda agent: agent.i != 2)
+            outcome = model.ask(action, where=lambda agent: agent.i != 2, shuffle=action == "act")
+        except CompileError:
+            raise
         except (ArithmeticError, ValueError, TypeError, NameError) as error:
-            assert type(error).__module__ == "builtins", error
             outcome = repr(error)
-        fields = {
-            name: model.column(name).tobytes() for name in ["i", "small", "x", "flag", "mood", "extra"]
-        }
+        fields = {name: model.column(name).tobytes() for name in FIELDS}
         states.append((outcome, fields, repr(model.total), model.events, model.random.getstate()))
     return states
 

@@ -86,7 +86,7 @@ def test_any_networkx_graph_keeps_its_labels_and_attributes():
     [
         b"Zo\xc3\xa9 007\n007 7\n7 NA\n",
         b"# a comment\r\n%another\r\n\r\nZo\xc3\xa9\t007\r\n007\t7\r\n7\tNA\r\nNA\t7\r\n7\t7",
-        b'\xef\xbb\xbfMy network\nWeight;Source;Target\n0,5;"Zo\xc3\xa9";007\n;;\n1; 007 ;7\n2;7;NA',
+        b'\xef\xbb\xbfMy links\nWeight;Source;Target\n0,5;"Zo\xc3\xa9";007\n;;\n1; 007 ;7\n2;7;NA',
         "Zoé,007,\r007,7,\r7,NA,\r".encode("utf-16"),
         b"Zo\xc3\xa9 007 {}\n007 7 {}\n7 NA {}\n",
     ],

@@ -8,7 +8,8 @@ gives up: its changes are undone, and the request runs in Python.
 """
 
 from allerta.core.compiler.kernel import Kernel, compile_request
+from allerta.core.compiler.request import Request
 from allerta.core.compiler.runtime import GaveUp
 from allerta.core.compiler.values import Unsupported
 
-__all__ = ["GaveUp", "Kernel", "Unsupported", "compile_request"]
+__all__ = ["GaveUp", "Kernel", "Request", "Unsupported", "compile_request"]

@@ -1,19 +1,35 @@
-"""Python's operators on numbers, exactly: any result that machine arithmetic can't match gives up."""
+"""Python's operators on numbers, exactly: what machine arithmetic can't match gives up."""
 
 import ast
 import enum
 from operator import eq, ge, gt, le, lt, ne
 from typing import Any, cast
 
+from allerta.core.compiler.effects import Effects
 from allerta.core.compiler.emitter import Emitter
 from allerta.core.compiler.inputs import Inputs
+from allerta.core.compiler.runtime import MEMO_WORDS
 from allerta.core.compiler.values import NONE, Number, Unsupported, Value, literal, noun
 from allerta.core.storage import Storage
 
 _SYMBOLS: dict[type, str] = {
-    ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.FloorDiv: "//", ast.Mod: "%",
-    ast.BitAnd: "&", ast.BitOr: "|", ast.BitXor: "^", ast.LShift: "<<", ast.RShift: ">>",
-    ast.Eq: "==", ast.NotEq: "!=", ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=",
+    ast.Add: "+",
+    ast.Sub: "-",
+    ast.Mult: "*",
+    ast.Div: "/",
+    ast.FloorDiv: "//",
+    ast.Mod: "%",
+    ast.BitAnd: "&",
+    ast.BitOr: "|",
+    ast.BitXor: "^",
+    ast.LShift: "<<",
+    ast.RShift: ">>",
+    ast.Eq: "==",
+    ast.NotEq: "!=",
+    ast.Lt: "<",
+    ast.LtE: "<=",
+    ast.Gt: ">",
+    ast.GtE: ">=",
     ast.Pow: "**",
 }
 _COMPARE = {"==": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
@@ -24,9 +40,10 @@ _LARGEST_EXACT = 2**53  # up to here, every integer is also a float
 class Arithmetic:
     """Operations on `Number`s. Callers have already split an `Either` into its cases."""
 
-    def __init__(self, code: Emitter, inputs: Inputs) -> None:
+    def __init__(self, code: Emitter, inputs: Inputs, effects: Effects) -> None:
         self.code = code
         self.inputs = inputs
+        self.effects = effects
 
     def require(self, value: Value) -> Number:
         if value == NONE:
@@ -100,6 +117,7 @@ class Arithmetic:
             return self._on_floats(symbol, self._exactly_real(a), self._exactly_real(b))
         if symbol in ("<<", ">>"):
             self.code.give_up_outside(b.code, 0, 62)
+            b = Number(f"({b.code} & 63)", int)  # defined even while giving up is put off
             if symbol == "<<":
                 return self.code.number(f"exact('mul', {a.code}, 1 << {b.code})", int)
         if symbol == "**":
@@ -134,11 +152,14 @@ class Arithmetic:
         return self.real(number)
 
     def libm(self, name: str, *arguments: Number) -> Number:
+        self.effects.is_slow = True
+        memo = self.inputs.scratch(f"results of {name}", "int64", str(MEMO_WORDS))
         listed = ", ".join(argument.code for argument in arguments)
-        return self.code.number(f"libm({name!r}, {listed})", float)
+        return self.code.number(f"libm({name!r}, {memo}, {listed})", float)
 
     def call_python(self, function: Any, kind: type, *arguments: Number) -> Number:
         """Have Python work out a rarely used built-in function, which gives a `kind`."""
+        self.effects.is_slow = True
         address = self.inputs.number(f"id({self.inputs.pin(function)})", int, function.__name__)
         listed = ", ".join((a if a.kind is float else self.whole(a)).code for a in arguments)
         return self.code.number(f"call_python({kind.__name__!r}, {address.code}, {listed})", kind)

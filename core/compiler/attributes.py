@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import inspect
+import math
 import types
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from allerta.core.agent import Field
+from allerta.core.compiler.inputs import is_ours
 from allerta.core.compiler.values import (
     NONE,
     AgentRef,
@@ -65,7 +67,7 @@ def write(translator: Translator, owner: Value, name: str, value: Value) -> None
     def write_member(_: Translator, agent: AgentRef, member: Any, origin: str) -> None:
         if isinstance(member, Field):
             stored = translator.numbers.stored(value, _numeric(member))
-            inputs.written_fields[name] = None
+            translator.effects.writes.add((name, agent.code))
             code.line(f"{inputs.column(name)}[{agent.code}] = {stored.code}")
         elif isinstance(member, property) and member.fset:
             translator.call(inputs.take(member.fset, f"{origin}.fset"), [agent, value])
@@ -83,6 +85,7 @@ def write(translator: Translator, owner: Value, name: str, value: Value) -> None
         if not isinstance(variable, Global):
             raise Unsupported(f"agents can set only a model's declared globals, and {name} is none")
         stored = translator.numbers.stored(value, variable.storage)
+        translator.effects.changes_model = True
         inputs.written_globals[name] = inputs.number(f"model.{name}", stored.kind, name).code
         code.line(f"{inputs.written_globals[name]} = {stored.code}")
     else:
@@ -144,7 +147,7 @@ def _by_class(
     if after is None and not all(isinstance(member, property) for member, _ in found.values()):
         if name in inputs.population.loose_attributes:
             raise Unsupported(f"{name} was set on single agents; annotate it to make it a field")
-        inputs.guard(f"{name!r} not in population.loose_attributes")
+        inputs.guard(f"{name!r} not in population.loose_attributes", once=True)
     return by_groups(
         translator,
         agent,
@@ -164,7 +167,7 @@ def _class_member(
     member = next((vars(base)[name] for base in bases if name in vars(base)), _ABSENT)
     origin = f"super({pin(after)}, {pin(cls)}).{name}" if after else f"{pin(cls)}.{name}"
     if isinstance(member, property):
-        translator.inputs.guard(f"{origin} is {pin(member)}")
+        translator.inputs.guard(f"{origin} is {pin(member)}", once=isinstance(member, Field))
         origin = pin(member)
     return member, origin
 
@@ -173,6 +176,7 @@ def _read_member(translator: Translator, agent: AgentRef, member: Any, origin: s
     if not isinstance(member, Field):
         return _bind(translator, agent, member, origin)
     kind = _numeric(member).kind
+    translator.effects.reads.add((member.name, agent.code))
     cell = f"{translator.inputs.column(member.name)}[{agent.code}]"
     return translator.code.number(f"{cell} != 0" if kind is bool else cell, kind)
 
@@ -183,7 +187,8 @@ def _bind(translator: Translator, instance: Value, member: Any, origin: str) -> 
     if member is _ABSENT:
         translator.code.give_up()
     if isinstance(member, property):
-        return translator.call(inputs.take(member.fget, f"{origin}.fget"), [instance])
+        take = inputs.take_fixed if is_ours(member.fget) else inputs.take
+        return translator.call(take(member.fget, f"{origin}.fget"), [instance])
     if hasattr(member, "__get__") and not isinstance(member, _PLAIN_DESCRIPTORS):
         raise Unsupported(f"compiled code can't use a {type(member).__name__}")
     value = inputs.take(eval(origin, dict(inputs.pinned)), origin)
@@ -194,6 +199,7 @@ def _read_known(translator: Translator, owner: Known, name: str) -> Value:
     inputs, thing, origin = translator.inputs, owner.object, f"{owner.origin}.{name}"
     member = inspect.getattr_static(type(thing), name, None)
     if isinstance(member, Global):
+        translator.effects.reads_globals = True
         variable = inputs.number(origin, member.storage.kind, name)
         return translator.code.number(variable.code, variable.kind)
     if isinstance(member, Parameter) and member.kind in (bool, int, float):
@@ -211,6 +217,10 @@ def _read_known(translator: Translator, owner: Known, name: str) -> Value:
         raise Unsupported(f"compiled code can't use .{name} of {noun(owner)}")
     if not hasattr(thing, name):
         translator.code.give_up()
+    if thing is math and callable(getattr(math, name)):
+        return inputs.take_fixed(getattr(math, name), origin)
+    if thing is inputs.model.random and is_ours(member) and name not in vars(thing):
+        return Compound("method", (inputs.take_fixed(member, f"{origin}.__func__"), owner))
     return inputs.take(getattr(thing, name), origin)
 
 

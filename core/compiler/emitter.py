@@ -204,7 +204,7 @@ class Emitter:
 
     def _variable(self, kind: type) -> str:
         name = self.name("v")
-        self._zeros[name] = {bool: "False", float: "0.0"}.get(kind, "0")
+        self._zeros[name] = repr(kind()) if kind in (bool, float) else "0"
         return name
 
     def _alive(self, values: Locals) -> Locals:

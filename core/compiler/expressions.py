@@ -47,8 +47,8 @@ def evaluate(translator: Translator, node: ast.expr) -> Value:
             return Compound("tuple", tuple(_spread(translator, items)))
         case ast.UnaryOp(ast.Not(), operand):
             return _negate(translator, test(translator, operand))
-        case ast.UnaryOp(operation, operand):
-            return code.cases(value_of(operand), lambda one: numbers.unary(operation, one))
+        case ast.UnaryOp(sign, operand):
+            return code.cases(value_of(operand), lambda one: numbers.unary(sign, one))
         case ast.BinOp(left, operation, right):
             return binary(translator, operation, value_of(left), value_of(right))
         case ast.BoolOp(operation, operands):
@@ -73,10 +73,10 @@ def nested_function(translator: Translator, node: ast.Lambda | ast.FunctionDef) 
 
 def binary(translator: Translator, operation: ast.operator, left: Value, right: Value) -> Value:
     cases, numbers = translator.code.cases, translator.numbers
-    if not isinstance(operation, ast.BitAnd | ast.BitOr | ast.BitXor | ast.LShift | ast.RShift):
-        # Next to a float, it makes no difference whether the other side is an int.
-        if getattr(left, "kind", None) is float or getattr(right, "kind", None) is float:
-            left, right = numbers.real(left), numbers.real(right)
+    on_bits = isinstance(operation, ast.BitAnd | ast.BitOr | ast.BitXor | ast.LShift | ast.RShift)
+    # Next to a float, it makes no difference whether the other side is an int.
+    if not on_bits and float in (getattr(left, "kind", None), getattr(right, "kind", None)):
+        left, right = numbers.real(left), numbers.real(right)
     return cases(left, lambda a: cases(right, lambda b: numbers.binary(operation, a, b)))
 
 

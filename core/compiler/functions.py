@@ -145,6 +145,7 @@ def _type(translator: Translator, value: Value) -> Value:
 def _draw(translator: Translator, stream: Value, template: str, kind: type) -> Value:
     if not isinstance(stream, Known) or stream.origin != "model.random":
         raise Unsupported("compiled code can draw only from its own model's `random`")
+    translator.effects.changes_model = True
     position = translator.inputs.position()
     translator.code.line(f"{position} = advance({position})")
     return translator.code.number(template.format(position), kind)
@@ -153,11 +154,12 @@ def _draw(translator: Translator, stream: Value, template: str, kind: type) -> V
 def _node(translator: Translator, agent: AgentRef) -> Value:
     if not isinstance(translator.inputs.population.network.labels, range):
         raise Unsupported("compiled code can read `node` only on a generated network")
-    translator.inputs.guard("type(population.network.labels) is range")
+    translator.inputs.guard("type(population.network.labels) is range", once=True)
     return Number(agent.code, int)
 
 
 _ZERO = literal(0)
+_NAMED_FLOATS = tuple(map(literal, ("inf", "-inf", "nan")))
 _RULES: dict[Any, Rule] = {
     bool: lambda t, value=_ZERO: t.truth(value),
     enumerate: lambda t, items, start=_ZERO: Compound("enumerate", (items, start)),
@@ -178,7 +180,6 @@ _RULES: dict[Any, Rule] = {
     vars(Agent)["in_neighbors"].fget: lambda t, agent: Compound("neighbors", (agent,), True),
     vars(Agent)["node"].fget: _node,
 }
-_NAMED_FLOATS = tuple(map(literal, ("inf", "-inf", "nan")))
 
 
 def dictionary_method(translator: Translator, method: Compound, arguments: list[Value]) -> Value:

@@ -28,6 +28,13 @@ _PER_CALL = ("model", "action", "where", "args")
 _TIMELESS = (type, types.ModuleType, types.BuiltinFunctionType, property, enum.Enum)
 
 
+def is_ours(thing: Any) -> bool:
+    """Whether this is a function of Allerta's or Mesa's, which nobody edits while it runs."""
+    return type(thing) is types.FunctionType and thing.__globals__.get("__name__", "").startswith(
+        ("allerta.", "mesa.")
+    )
+
+
 class Inputs:
     """Collects what one kernel depends on while it is being translated."""
 
@@ -36,10 +43,10 @@ class Inputs:
         self.population = model._population
         self.changing = changing
         self.pinned: dict[str, Any] = {}  # objects that expressions refer to by name
-        self.guards: dict[str, None] = {}  # what must be true, in order
+        self.guards: dict[str, None] = {}  # what must be true at every launch, in order
+        self.first_guards: dict[str, None] = {}  # and what is checked once for each model
         self.frozen: dict[str, str] = {}  # numbers compiled in: origin -> guard
-        self.arguments: dict[str, tuple[str, str]] = {}  # origin -> (variable, Numba type)
-        self.written_fields: dict[str, None] = {}
+        self.arguments: dict[str, tuple[str, str]] = {}  # origin -> (variable, type; * for arrays)
         self.written_globals: dict[str, str] = {}
 
     def pin(self, thing: Any) -> str:
@@ -47,8 +54,14 @@ class Inputs:
         self.pinned[name] = thing
         return name
 
-    def guard(self, condition: str) -> None:
-        self.guards[condition] = None
+    def guard(self, condition: str, once: bool = False) -> None:
+        """Checks take time, so `once` is for what can't change under a running model."""
+        (self.first_guards if once else self.guards)[condition] = None
+
+    def take_fixed(self, thing: Any, origin: str) -> Known:
+        """A function, class or module that belongs to Python, Mesa or Allerta."""
+        self.guard(f"{origin} is {self.pin(thing)}", once=True)
+        return Known(self.pin(thing), thing)
 
     def argument(self, origin: str, stem: str, numba_type: str) -> str:
         """The kernel's variable for the value of `origin`."""
@@ -56,11 +69,14 @@ class Inputs:
         return self.arguments.setdefault(origin, (name, numba_type))[0]
 
     def number(self, origin: str, kind: type, stem: str = "number") -> Number:
-        numba_type = {bool: "boolean", float: "float64"}.get(kind, "int64")
+        numba_type = "boolean" if kind is bool else "float64" if kind is float else "int64"
         return Number(self.argument(origin, stem, numba_type), kind)
 
     def array(self, origin: str, dtype: str, stem: str) -> str:
-        return self.argument(origin, stem, f"{'boolean' if dtype == 'bool' else dtype}[::1]")
+        return self.argument(origin, stem, f"{'uint8' if dtype == 'bool' else dtype}*")
+
+    def size(self) -> str:
+        return self.number("size", int, "size").code
 
     def column(self, name: str) -> str:
         return self.array(f"columns[{name!r}]", self.population.columns[name].dtype.name, name)
@@ -70,6 +86,9 @@ class Inputs:
 
     def links(self, incoming: bool) -> tuple[str, str]:
         """The offsets and the targets of the network, or of its reverse."""
+        if incoming and not self.population.network.directed:
+            self.guard("not population.network.directed", once=True)
+            incoming = False
         network = "population.network" + (".reverse" if incoming else "")
         offsets = self.array(f"{network}.offsets", "int64", "offsets")
         return offsets, self.array(f"{network}.targets", "int32", "targets")
@@ -95,7 +114,9 @@ class Inputs:
         if thing is None or kind is str:
             self.guard(f"{origin} is None" if thing is None else f"{origin} == {thing!r}")
             return literal(thing)
-        if isinstance(thing, _TIMELESS):
+        if isinstance(thing, _TIMELESS) or (
+            is_ours(thing) and not thing.__closure__ and "<" not in thing.__qualname__
+        ):
             self.guard(f"{origin} is {self.pin(thing)}")
             return Known(self.pin(thing), thing)
         if kind is types.FunctionType:
@@ -111,6 +132,9 @@ class Inputs:
             self.guard(f"{origin}._population is population")
             row = self.number(f"{origin}._row", int, "agent")
             return AgentRef(row.code, frozenset(self.population.classes))
+        if kind is tuple and not thing:
+            self.guard(f"{origin} == ()")
+            return Compound("tuple", ())
         self.guard(f"type({origin}) is {self.pin(kind)}")
         if kind in (tuple, list, set, frozenset, dict, range):
             return self._take_items(thing, origin)

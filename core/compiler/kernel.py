@@ -1,16 +1,16 @@
-"""From a request to a kernel: choose agents, shuffle, act; and the Python that launches it."""
+"""From a request to a kernel, and the Python that checks and launches it."""
 
 import contextlib
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
-from allerta.core.compiler import attributes, runtime
-from allerta.core.compiler.emitter import Unreachable
+from allerta.core.compiler import runtime
 from allerta.core.compiler.inputs import Inputs
 from allerta.core.compiler.lowering import native_function
+from allerta.core.compiler.request import Request
 from allerta.core.compiler.translator import Translator
-from allerta.core.compiler.values import Compound, Known, Number, Unsupported, Value
+from allerta.core.compiler.values import Unsupported
 from allerta.core.storage import is_int_enum
 from allerta.core.stream import Stream
 
@@ -19,18 +19,19 @@ from allerta.core.stream import Stream
 class Kernel:
     """A compiled request. `source` is the generated code.
 
-    `launch(model, action, where, args)` returns the number of agents asked; or None, having done
-    nothing, if the kernel no longer fits; or raises GaveUp, having undone its work.
+    `bind(model)` gives `launch(model, action, where, args)`. That returns the number of agents
+    asked; or None, having done nothing, if the kernel no longer fits; or raises GaveUp, having
+    undone its work.
     """
 
-    launch: Callable[..., int | None]
+    bind: Callable[[Any], Callable[..., int | None]]
     source: str
     _frozen: dict[str, str]
     _changing: Collection[str]
     _pinned: dict[str, Any]
 
     def changing_numbers(self) -> set[str]:
-        """Constants that turned out not to be, and that the next kernel should take as arguments."""
+        """Constants that have changed, which the next kernel should take as arguments."""
         changing = set(self._changing)
         for origin, guard in self._frozen.items():
             with contextlib.suppress(Exception):  # it is gone altogether
@@ -39,18 +40,18 @@ class Kernel:
         return changing
 
 
-def compile_request(
-    model: Any, action: Any, where: Any, shuffle: bool, args: Any, changing: Collection[str]
-) -> Kernel:
-    """Compile one `ask`, or one `count` if `action` is None. Raises Unsupported."""
+def compile_request(model: Any, request: Request, changing: Collection[str]) -> Kernel:
+    """Raises Unsupported. The numbers at the origins in `changing` aren't compiled in."""
     if type(model.random) is not Stream:
         raise Unsupported("model.random has been replaced")
     translator = Translator(inputs := Inputs(model, changing))
     inputs.guard(f"type(model.random) is {inputs.pin(Stream)}")
     try:
-        _write_request(translator, action, where, shuffle, args)
-        backups = {name: _backup(inputs, name) for name in inputs.written_fields}
-        source = _kernel_source(translator, backups)
+        request.write(translator)
+        body = translator.code.text()
+        undone = translator.effects.written_fields() if runtime.may_give_up(body) else []
+        backups = {name: _backup(inputs, name) for name in undone}
+        source = _kernel_source(inputs, body, backups)
         takes = dict(inputs.arguments.values())
         gives = ["int64", *(takes[variable] for variable in _results(inputs))]
         native = native_function(source, list(takes.values()), gives)
@@ -58,67 +59,7 @@ def compile_request(
         raise Unsupported("its loops and calls are nested too deeply") from error
     space = inputs.pinned | {"kernel": native, "GaveUp": runtime.GaveUp}
     exec(compile(_launcher_source(inputs, backups), "<allerta launcher>", "exec"), space)
-    return Kernel(space["launch"], source, inputs.frozen, changing, inputs.pinned)
-
-
-def _write_request(
-    translator: Translator, action: Any, where: Any, shuffle: bool, args: Any
-) -> None:
-    code, inputs = translator.code, translator.inputs
-    size = inputs.number("size", int, "size").code
-    chosen = (
-        None
-        if action is None or (where is None and not shuffle)
-        else inputs.scratch("chosen", "int32")
-    )
-
-    def choose(row: str) -> None:
-        picked = "1" if where is None else _condition(translator, where, row).code
-        # Writing every row and counting only those picked needs no unpredictable branch.
-        code.line(*[f"{chosen}[asked] = {row}"] * bool(chosen), f"asked += int64({picked})")
-
-    def act(index: str) -> None:
-        agent = translator.anyone(f"{chosen}[{index}]" if chosen else index)
-        given = inputs.take(args, "args")
-        assert isinstance(given, Compound)
-        if isinstance(action, str):
-            translator.call(attributes.read(translator, agent, action), given.parts)
-        else:
-            translator.call(inputs.take(action, "action"), [agent, *given.parts])
-
-    code.line("asked = 0")
-    code.count("0", size, choose)
-    if action is None:
-        return
-    if shuffle:
-        position = inputs.position()
-        code.line("last = asked - 1")
-        with code.indented("while last > 0:"):
-            code.line(
-                f"{position} = advance({position})",
-                f"other = below({position}, last + 1)",
-                f"{chosen}[last], {chosen}[other] = {chosen}[other], {chosen}[last]",
-                "last -= 1",
-            )
-    with contextlib.suppress(Unreachable):
-        code.count("0", "asked", act)
-
-
-def _condition(translator: Translator, where: Any, row: str) -> Number:
-    agent = translator.anyone(row)
-
-    def called(value: Value) -> Value:
-        is_method = isinstance(value, Compound) and value.form == "method"
-        is_function = isinstance(value, Known) and callable(value.object)
-        return translator.call(value, []) if is_method or is_function else value
-
-    if isinstance(where, str):
-        value = translator.code.cases(attributes.read(translator, agent, where), called)
-    elif isinstance(where, type):
-        value = translator.call_own(isinstance, agent, translator.inputs.take(where, "where"))
-    else:
-        value = translator.call(translator.inputs.take(where, "where"), [agent])
-    return translator.truth(value)
+    return Kernel(space["bind"], source, inputs.frozen, changing, inputs.pinned)
 
 
 def _backup(inputs: Inputs, field: str) -> str:
@@ -138,34 +79,56 @@ def _results(inputs: Inputs) -> dict[str, str]:
     return results
 
 
-def _kernel_source(translator: Translator, backups: dict[str, str]) -> str:
-    inputs = translator.inputs
-    size = inputs.number("size", int).code
+def _kernel_source(inputs: Inputs, loops: list[str], backups: dict[str, str]) -> str:
+    size = inputs.size()
     names = ", ".join(name for name, _ in inputs.arguments.values())
     body = [
-        *(f"copy({backup}, {inputs.column(field)}, {size})" for field, backup in backups.items()),
-        *translator.code.text(),
+        *(
+            f"copy({backup}, 0, {inputs.column(field)}, 0, {size})"
+            for field, backup in backups.items()
+        ),
+        *loops,
         f"return {', '.join(['asked', *_results(inputs)])},",
     ]
     return "\n    ".join([f"def kernel({names}):", *body]) + "\n"
 
 
-def _launcher_source(inputs: Inputs, backups: dict[str, str]) -> str:
-    origins = {name: origin for origin, (name, _) in inputs.arguments.items()}
-    results = _results(inputs)
-    body = [
-        "population = model._population",
-        "columns, scratch, size = population.columns, population.scratch, population.size",
+def _unless(guards: Collection[str], answer: str) -> list[str]:
+    holds = " and ".join(guards) or "True"
+    return [
         "try:",
-        f"    if not ({' and '.join(inputs.guards)}): return None",
+        f"    if not ({holds}): return {answer}",
         "except Exception:",
-        "    return None",
+        f"    return {answer}",
+    ]
+
+
+def _launcher_source(inputs: Inputs, backups: dict[str, str]) -> str:
+    arguments = [
+        (origin, name, kind.endswith("*")) for origin, (name, kind) in inputs.arguments.items()
+    ]
+    arrays = {name: origin for origin, name, is_array in arguments if is_array}
+    passed = ", ".join(name if is_array else origin for origin, name, is_array in arguments)
+    results = _results(inputs)
+    launch = [
+        *_unless(inputs.guards, "None"),
         "try:",
-        f"    {', '.join(['asked', *results])}, = kernel({', '.join(origins.values())})",
+        f"    {', '.join(['asked', *map('new_{}'.format, results)])}, = kernel({passed})",
         "except GaveUp:",
-        *(f"    columns[{field!r}][:] = {origins[backup]}" for field, backup in backups.items()),
+        *(f"    columns[{field!r}][:] = arrays[{backup!r}]" for field, backup in backups.items()),
         "    raise",
-        *(store.format(variable) for variable, store in results.items()),
+        *(store.format(f"new_{variable}") for variable, store in results.items()),
         "return asked",
     ]
-    return "\n    ".join(["def launch(model, action, where, args):", *body]) + "\n"
+    bind = [
+        "population = model._population",
+        *_unless(inputs.first_guards, "lambda *_: None"),
+        "columns, scratch, size = population.columns, population.scratch, population.size",
+        f"arrays = dict({', '.join(f'{name}={origin}' for name, origin in arrays.items())})",
+        *(f"{name} = arrays[{name!r}].ctypes.data" for name in arrays),
+        "def launch(model, action, where, args):",
+        *(f"    {line}" for line in launch),
+        "launch.arrays = arrays  # which must live as long as their addresses are used",
+        "return launch",
+    ]
+    return "\n    ".join(["def bind(model):", *bind]) + "\n"

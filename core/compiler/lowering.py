@@ -8,6 +8,7 @@ only passes the arguments, optimises, and loads the result.
 import ast
 import math
 import operator
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -32,19 +33,24 @@ _COMPARISONS = {
     ast.Gt: ">",
     ast.GtE: ">=",
 }
+_MUST_BRANCH = ("check_index", "call_python", "copy")
+_SHORT = 48  # operations
 _NAMED = {"inf": math.inf, "nan": math.nan}
 
 
 def native_function(source: str, takes: Sequence[str], gives: Sequence[str]) -> Callable[..., Any]:
-    """Compile one generated `def`, given the Numba types of its arguments and of its results."""
+    """Compile one generated `def`, given the Numba types of its arguments and of its results.
+
+    An array is passed by its address, which is quicker. Its type is written like `int32*`.
+    """
 
     def build() -> Callable[..., Any]:
         (definition,) = ast.parse(source).body
         assert isinstance(definition, ast.FunctionDef)
         returned = types.Tuple(sigutils.normalize_signature(f"({', '.join(gives)},)")[0])
 
-        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            given = zip(signature.args[0], cgutils.unpack_tuple(builder, args[0]), strict=True)
+        def generate(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+            given = zip(takes, cgutils.unpack_tuple(builder, args[0]), strict=True)
             results = _Lowering(context, builder).function(definition, list(given))
             return context.make_tuple(builder, returned, results)
 
@@ -54,8 +60,22 @@ def native_function(source: str, takes: Sequence[str], gives: Sequence[str]) -> 
         exec(f"def kernel({names}): return body(({names},))", space)
         return space["kernel"]
 
-    all_source = [source, *gives, source_of(__name__), source_of(runtime.__name__)]
-    return machine_code("kernel", build, f"({', '.join(takes)},)", "\n".join(all_source))
+    passed = ["int64" if kind.endswith("*") else kind for kind in takes]
+    all_source = [source, *takes, *gives, source_of(__name__), source_of(runtime.__name__)]
+    return machine_code("kernel", build, f"({', '.join(passed)},)", "\n".join(all_source))
+
+
+def _is_short(*statements: ast.stmt) -> bool:
+    """Whether code is cheap, and harmless to run on values that it wasn't meant for."""
+    cost = 0
+    for node in (node for statement in statements for node in ast.walk(statement)):
+        name = getattr(node, "id", None)
+        if isinstance(node, ast.While | ast.Break | ast.FloorDiv | ast.Mod) or name in _MUST_BRANCH:
+            return False
+        cost += isinstance(node, ast.operator | ast.Compare | ast.Subscript | ast.Call)
+        if cost > _SHORT:
+            return False
+    return True
 
 
 class _Lowering:
@@ -65,12 +85,19 @@ class _Lowering:
         self.runtime = runtime.Runtime(context, builder)
         self.variables: dict[str, Any] = {}
         self.loop_ends: list[Any] = []
+        self.times_assigned: Counter[str] = Counter()
 
     def function(self, definition: ast.FunctionDef, given: list[tuple[Any, Any]]) -> list[Any]:
         for argument, (kind, value) in zip(definition.args.args, given, strict=True):
-            if isinstance(kind, types.Array):
-                value = self.context.make_array(kind)(self.context, self.builder, value).data
+            if kind.endswith("*"):
+                element = self.context.get_data_type(getattr(types, kind[:-1]))
+                value = self.builder.inttoptr(value, element.as_pointer())
             self.store(ast.Name(argument.arg), value)
+        for node in ast.walk(definition):
+            if isinstance(node, ast.arg):
+                self.times_assigned[node.arg] += 1
+            elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+                self.times_assigned[node.id] += 1
         *body, last = definition.body
         self.run(body)
         assert isinstance(last, ast.Return)
@@ -89,6 +116,8 @@ class _Lowering:
                     self.store(target, self.value(ast.BinOp(target, operation, source)))
                 case ast.Expr(call):
                     self.value(call)
+                case ast.If(test, if_true, if_false) if _is_short(node):
+                    self.without_branching(self.value(test), if_true, if_false)
                 case ast.If(test, if_true, if_false):
                     with self.builder.if_else(self.value(test)) as arms:
                         for arm, statements in zip(arms, (if_true, if_false), strict=True):
@@ -102,8 +131,25 @@ class _Lowering:
                 case _:
                     assert isinstance(node, ast.Pass), ast.unparse(node)
 
+    def without_branching(
+        self, test: Any, if_true: list[ast.stmt], if_false: list[ast.stmt]
+    ) -> None:
+        """Do both arms, and let only one of them store anything.
+
+        Agents' conditions are much like coin tosses, and a processor's wrong guess at a branch
+        costs more than a short arm does.
+        """
+        outer = self.runtime.mask
+        for holds, arm in ((test, if_true), (self.builder.not_(test), if_false)):
+            self.runtime.mask = holds if outer is None else self.builder.and_(outer, holds)
+            self.run(arm)
+        self.runtime.mask = outer
+
     def loop(self, test: ast.expr, body: list[ast.stmt]) -> None:
         builder = self.builder
+        # With no way out of its middle, a loop can be run on several agents at once.
+        if puts_off := _is_short(*body):
+            self.runtime.trouble = cgutils.alloca_once_value(builder, BOOL(0))
         top, inside, end = (builder.append_basic_block(name) for name in ("top", "inside", "end"))
         builder.branch(top)
         builder.position_at_end(top)
@@ -114,6 +160,9 @@ class _Lowering:
         self.loop_ends.pop()
         builder.branch(top)
         builder.position_at_end(end)
+        if puts_off:
+            trouble, self.runtime.trouble = builder.load(self.runtime.trouble), None
+            self.runtime.give_up_if(trouble)
 
     def address(self, node: ast.expr) -> Any:
         if isinstance(node, ast.Subscript):
@@ -122,13 +171,19 @@ class _Lowering:
         return self.variables[node.id]
 
     def store(self, target: ast.expr, value: Any) -> None:
+        builder = self.builder
         if isinstance(target, ast.Name) and target.id not in self.variables:
-            with self.builder.goto_entry_block():
-                self.variables[target.id] = self.builder.alloca(value.type, name=target.id)
+            with builder.goto_entry_block():
+                self.variables[target.id] = builder.alloca(value.type, name=target.id)
+                builder.store(value.type(None), self.variables[target.id])
         address = self.address(target)
         if isinstance(target, ast.Subscript) and value.type != FLOAT:
-            value = self.builder.trunc(self.runtime.int64(value), address.type.pointee)
-        self.builder.store(value, address)
+            value = builder.trunc(self.runtime.int64(value), address.type.pointee)
+        is_temporary = isinstance(target, ast.Name) and self.times_assigned[target.id] == 1
+        if self.runtime.mask is not None and not is_temporary:
+            value = builder.select(self.runtime.mask, value, builder.load(address))
+            value.set_metadata("unpredictable", builder.module.add_metadata([]))
+        builder.store(value, address)
 
     def value(self, node: ast.expr) -> Any:
         builder = self.builder
@@ -136,7 +191,7 @@ class _Lowering:
             case ast.Constant(str(text)):
                 return text
             case ast.Constant(number):
-                return {bool: BOOL, int: INT, float: FLOAT}[type(number)](number)  # type: ignore[index]
+                return {bool: BOOL, int: INT, float: FLOAT}[type(number)](number)
             case ast.Name(name) if name in _NAMED:
                 return FLOAT(_NAMED[name])
             case ast.Name() | ast.Subscript():

@@ -77,7 +77,7 @@ def _extreme(items: Any, key: Any, default: Any, lowest: bool) -> Any:
     found = False
     for item in items:
         rank = item if key is None else key(item)
-        if not found or (rank < record if lowest else rank > record):  # type: ignore[has-type, used-before-def] # noqa: F821
+        if not found or (rank < record if lowest else rank > record):  # type: ignore[has-type] # noqa: F821
             found, best, record = True, item, rank  # noqa: F841
     if found:
         return best

@@ -37,6 +37,7 @@ def iterate(translator: Translator, sequence: Value, visit: Visit) -> None:
                 for member in members:
                     visit(literal(member))
             case Compound("neighbors"):
+                translator.effects.is_slow = True
                 first, last, targets = _links(translator, items)
                 code.count(first, last, lambda link: visit(translator.anyone(f"{targets}[{link}]")))
             case Compound("range"):
@@ -98,7 +99,7 @@ def item(translator: Translator, sequence: Value, key: Value) -> Value:
             else code.give_up()
         )
     place = code.let(f"{index.code} + {count.code} if {index.code} < 0 else {index.code}")
-    code.give_up_outside(place, 0, f"{count.code} - 1")
+    code.line(f"check_index({place}, {count.code})")
     if sequence.form == "range":
         return _in_range(translator, sequence, place)
     if sequence.form == "neighbors":

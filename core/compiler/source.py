@@ -62,7 +62,9 @@ def _find(tree: ast.Module, code: CodeType) -> Definition:
     lambdas = []
     for node in ast.walk(tree):
         if isinstance(node, ast.FunctionDef) and node.name == code.co_name:
-            if (node.decorator_list or [node])[0].lineno == code.co_firstlineno:
+            if (
+                node.decorator_list[0] if node.decorator_list else node
+            ).lineno == code.co_firstlineno:
                 return node
         elif isinstance(node, ast.Lambda) and node.lineno == code.co_firstlineno:
             lambdas.append(node)

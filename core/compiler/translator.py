@@ -13,8 +13,10 @@ from typing import Any, cast
 
 from allerta.core.compiler import expressions, functions, sequences, source, statements
 from allerta.core.compiler.arithmetic import Arithmetic
+from allerta.core.compiler.effects import Effects
 from allerta.core.compiler.emitter import Block, Emitter
-from allerta.core.compiler.inputs import Inputs
+from allerta.core.compiler.inputs import Inputs, is_ours
+from allerta.core.compiler.tallies import Tally, tally_of
 from allerta.core.compiler.values import (
     NONE,
     UNBOUND,
@@ -46,7 +48,7 @@ class Frame:
 
     @property
     def internal(self) -> bool:
-        """Our own code, which nobody edits while it runs, and which no message should blame."""
+        """The framework's own code, which no message should blame."""
         return str(self.function.object.__module__).startswith(("allerta.core.", "mesa."))
 
 
@@ -56,7 +58,10 @@ class Translator:
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = inputs
         self.code = Emitter()
-        self.numbers = Arithmetic(self.code, inputs)
+        self.effects = Effects()
+        self.numbers = Arithmetic(self.code, inputs, self.effects)
+        self.sums_seen: dict[Tally, None] = {}
+        self.tallies: dict[Tally, str] = {}  # the arrays that now stand for some of those
         self._calls: list[source.Definition] = []
 
     @property
@@ -65,7 +70,10 @@ class Translator:
 
     def anyone(self, row: str) -> AgentRef:
         """The agent in a row, of whichever class."""
-        return AgentRef(self.code.let(row), frozenset(self.inputs.population.classes))
+        return AgentRef(
+            row if row.isidentifier() else self.code.let(row),
+            frozenset(self.inputs.population.classes),
+        )
 
     def evaluate(self, node: ast.expr) -> Value:
         with self.blaming(node):
@@ -118,11 +126,13 @@ class Translator:
         if name not in space and not hasattr(builtins, name):
             raise Unsupported(f"the name {name} isn't defined")
         thing = space[name] if name in space else getattr(builtins, name)
-        if name in space and not (self.frame.internal and inspect.ismodule(thing)):
-            return inputs.take(thing, f"{inputs.pin(space)}[{name!r}]")
-        if not self.frame.internal:
-            inputs.guard(f"{name!r} not in {inputs.pin(space)}")
-        return Known(inputs.pin(thing), thing)
+        if name not in space:
+            inputs.guard(f"{name!r} not in {inputs.pin(space)}", once=is_ours(function))
+            return Known(inputs.pin(thing), thing)
+        is_fixed = is_ours(function) and (callable(thing) or inspect.ismodule(thing))
+        return (inputs.take_fixed if is_fixed else inputs.take)(
+            thing, f"{inputs.pin(space)}[{name!r}]"
+        )
 
     def implicit_super(self) -> tuple[Value, Value]:
         """The arguments that `super()` stands for."""
@@ -151,6 +161,16 @@ class Translator:
             ):
                 return self._inline(parent.function, node, parent, arguments, keywords)
             case Known(object=thing) if callable(thing):
+                if (
+                    thing is sum
+                    and len(arguments) == 1
+                    and not keywords
+                    and (found := tally_of(*arguments))
+                ):
+                    tally, agent = found
+                    self.sums_seen[tally] = None
+                    if tally in self.tallies:
+                        return self.code.number(f"{self.tallies[tally]}[{agent.code}]", int)
                 if inspect.isbuiltin(thing) and thing in functions.REWRITTEN:
                     thing = functions.REWRITTEN[thing]
                     callee = Known(self.inputs.pin(thing), thing)
@@ -236,6 +256,10 @@ class Translator:
 
         with self._entered(frame):
             loop(node.generators, generator.parts[0])
+
+    def outside_any_call(self, function: Known) -> contextlib.AbstractContextManager[None]:
+        """Translate with the globals of a function, and none of its locals."""
+        return self._entered(Frame(function, frozenset()))
 
     @contextlib.contextmanager
     def _entered(self, frame: Frame) -> Iterator[None]:

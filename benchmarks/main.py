@@ -1,0 +1,34 @@
+"""Measure everything and print it as Markdown. Name some parts to run only those."""
+
+import importlib.metadata
+import os
+import platform
+import sys
+from pathlib import Path
+
+# One thread for everybody; set before NumPy loads.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", NUMBA_NUM_THREADS="1")
+
+import scale
+import stepping
+import sweeps
+
+PARTS = {"stepping": stepping.report, "sweeps": sweeps.report, "scale": scale.report}
+
+
+def hardware() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().split("\n") if info.exists() else []
+    names = [line.partition(": ")[2] for line in lines if line.startswith("model name")]
+    versions = [f"{n} {importlib.metadata.version(n)}" for n in ("mesa", "numba", "numpy", "scipy")]
+    processor = f"{names[0] if names else platform.processor()}, {os.cpu_count()} cores"
+    return f"{processor}; Python {platform.python_version()}, {', '.join(versions)}"
+
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        sys.exit(f"unknown part {unknown.pop()}; choose from {', '.join(PARTS)}")
+    print(hardware())
+    for name in sys.argv[1:] or PARTS:
+        print(f"\n## {name}\n", flush=True)
+        PARTS[name]()

@@ -1,0 +1,48 @@
+"""Sweeps as whole processes, imports and plot included."""
+
+import os
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+from processes import allerta, python
+from tables import figure, ratios, spread, table
+
+ROUNDS = 3
+PLAIN_MESA = Path(__file__).with_name("plain_mesa.py")
+
+
+def report() -> None:
+    cores, rows = os.cpu_count(), []
+    allerta("sweep", "--repetitions", 1)  # fills the cache
+    for repetitions, rounds in ((10, ROUNDS), (100, 1)):
+        ours, theirs = [], []
+        for _ in range(rounds):
+            ours += [reference_sweep(repetitions) for _ in range(2)]
+            seconds, mean = python(PLAIN_MESA, repetitions, cores)
+            theirs.append(seconds)
+            ours.append(reference_sweep(repetitions))
+        times, means = zip(*ours, strict=True)
+        # A run's final share strays by about 0.15 from its setting's mean.
+        if abs(float(mean) - means[0]) > 4 * 0.15 * (2 / (12 * repetitions)) ** 0.5:
+            raise SystemExit(f"the sweeps disagree: {mean} against {means[0]}")
+        gain = ratios([seconds for seconds in theirs for _ in range(3)], times)
+        rows.append([str(repetitions), spread(times), spread(theirs), spread(gain)])
+    table(["Repetitions", "`allerta sweep`, s", "`mesa.batch_run`, s", "Ratio"], rows)
+
+    long = ("sweep", "--repetitions", 800, "--seed", 1, "--workers")
+    one, two = zip(*([allerta(*long, n)[0] for n in (1, 2)] for _ in range(ROUNDS)), strict=True)
+    print(f"9,600 runs: {spread(one)} s on one core, {spread(two)} s on two.")
+    print(f"Gain from the second core: {spread(ratios(one, two))}")
+
+    with tempfile.TemporaryDirectory() as cache:
+        cold, warm = (allerta("run", "--steps", 2, ALLERTA_CACHE=cache)[0] for _ in range(2))
+    print(f"`allerta run`: {figure(cold)} s with an empty cache, {figure(warm)} s with a warm one.")
+    print(f"`allerta --help`: {figure(allerta('--help')[0])} s")
+
+
+def reference_sweep(repetitions: int) -> tuple[float, float]:
+    with tempfile.TemporaryDirectory() as folder:
+        out = Path(folder, "results.csv")
+        seconds, _ = allerta("sweep", "--repetitions", repetitions, "--seed", 1, "--out", out)
+        return seconds, pd.read_csv(out)["fraction_susceptibles"].mean()

@@ -1,0 +1,9 @@
+"""Install the peers into an environment of their own, and run the benchmarks there."""
+
+import subprocess
+import sys
+
+from environment import ROOT, prepare
+
+interpreter = prepare(".venv-benchmark", "[benchmark]")
+sys.exit(subprocess.call([interpreter, ROOT / "benchmarks/main.py", *sys.argv[1:]]))

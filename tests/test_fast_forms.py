@@ -1,0 +1,95 @@
+"""The compiler's faster forms of a loop are used where they are safe, and only there."""
+
+import math
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from allerta.core import Agent, Int8, Model
+
+
+class Lamp(Agent):
+    lit: bool = False
+    seen: int = 0
+    wear: Int8 = 0
+    glow: float = 0.0
+
+    def look(self):
+        self.seen = sum(other.lit for other in self.in_neighbors)
+
+    def follow(self):
+        self.lit = sum(other.lit for other in self.in_neighbors) > 0
+
+    def light_neighbours(self):
+        for other in self.neighbors:
+            other.lit = True
+
+    def age(self):
+        if self.lit:
+            self.wear += 100
+            self.glow = 1 / self.wear
+
+    def shine(self):
+        if self.glow > 0:
+            self.glow = math.log(self.glow) + self.glow**1.5
+
+
+class Street(Model):
+    agent_class = Lamp
+
+
+def street(graph, lit=()):
+    model = Street(seed=1, engine="compiled")
+    model.populate(graph)
+    model.column("lit")[list(lit)] = True
+    return model
+
+
+def uses_a_tally(model):
+    return any(purpose.startswith("tally") for purpose, *_ in model._population.scratch)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_tallies_stay_right_through_small_and_large_changes(directed):
+    graph = nx.gnm_random_graph(1500, 9000, seed=1, directed=directed)
+    graph.add_edges_from((hub, node) for hub in (0, 1499) for node in range(1, 700, 3))
+    model, incoming = street(graph), nx.to_scipy_sparse_array(graph).T
+    random = np.random.default_rng(1)
+    for share in (0.4, 0.01, 0, 0.9, 0.002, 1, 0.5):
+        model.column("lit")[random.random(1500) < share] ^= True
+        model.ask("look")
+        assert model.column("seen").tolist() == (incoming @ model.column("lit")).tolist()
+    assert uses_a_tally(model)
+
+
+def test_a_sum_over_a_field_that_the_ask_changes_is_not_tallied():
+    model = street(nx.path_graph(6, nx.DiGraph), lit=[0])
+    model.ask("follow", where=lambda lamp: lamp.unique_id > 1, shuffle=False)
+    assert model.count("lit") == 6
+    assert not uses_a_tally(model)
+
+
+def test_choosing_is_not_merged_with_acting_if_agents_touch_one_another():
+    model = street(nx.path_graph(6), lit=[0])
+    assert model.ask("light_neighbours", where="lit", shuffle=False) == 1
+
+
+def test_an_arm_that_is_not_taken_neither_stores_nor_gives_up():
+    model = street(nx.empty_graph(200), lit=[150])
+    model.column("wear")[:100] = np.tile([100, -100], 50)  # these would overflow, or divide by 0
+    before = model.column("wear").copy()
+    model.ask("age", shuffle=False)
+    assert np.flatnonzero(model.column("wear") != before).tolist() == [150]
+    with pytest.raises(OverflowError):
+        model.ask("age", shuffle=False)
+    assert model.column("wear")[150] == 100
+
+
+def test_remembered_results_are_those_of_python():
+    model = street(nx.empty_graph(20_000))
+    # Far more arguments than the table holds, each of them twice, and some that must be skipped.
+    glows = np.tile(np.random.default_rng(1).uniform(-1, 9, 10_000), 2).tolist()
+    model.column("glow")[:] = glows
+    model.ask("shine")
+    assert model.column("glow").tolist() == [math.log(g) + g**1.5 if g > 0 else g for g in glows]
