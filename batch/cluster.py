@@ -22,6 +22,7 @@ from allerta.core import InputError
 
 _BATCH_SECONDS = 1.0  # long enough to hide Dask's overhead, short enough to lose little
 _IDLE_SECONDS = 60.0
+CONNECT_SECONDS = 10.0
 
 
 class Cluster:
@@ -36,7 +37,9 @@ class Cluster:
             ) from None
         packed = pack(plan, with_files=True)
         try:
-            self._client = distributed.Client(address, timeout=10, set_as_default=False)
+            self._client = distributed.Client(
+                address, timeout=CONNECT_SECONDS, set_as_default=False
+            )
         except (OSError, ValueError, AssertionError) as error:
             raise InputError(f"can't reach a Dask scheduler at {address}: {error}") from None
         self._plan, self._timeout, self._sweep = plan, timeout, uuid.uuid4().hex

@@ -18,7 +18,8 @@ from allerta.support.text import read_text
 Rows = list[list[str]]
 
 _MEMORY_PER_BYTE = 25
-_HEADER = re.compile(r'^ *"?(\[run number\]|run|step)"? *([,;\t|]|$)', re.MULTILINE | re.IGNORECASE)
+_NETLOGO_HEADER = re.compile(r'^ *"?(\[run number\])"? *([,;\t|])', re.MULTILINE | re.IGNORECASE)
+_TIDY_HEADER = re.compile(r'^ *"?(run|step)"? *([,;\t|]|$)', re.MULTILINE | re.IGNORECASE)
 _DATA_TITLES = ("[all run data]", "[final value]", "[initial & final values]")
 _SUMMARY_TITLES = ("[reporter]", "[final]", "[min]", "[max]", "[mean]", "[steps]", "[total steps]")
 
@@ -33,7 +34,7 @@ def read_results(path: str | os.PathLike[str]) -> pd.DataFrame:
 
 
 def read_text_results(text: str, name: str) -> pd.DataFrame:
-    found = _HEADER.search(text, 0, 100_000)
+    found = _NETLOGO_HEADER.search(text, 0, 100_000) or _TIDY_HEADER.search(text, 0, 100_000)
     if not found or re.search(r'"(Stats|Lists) version', text[:200]):
         raise InputError(f"{name} is no tidy result, and no BehaviorSpace table or spreadsheet")
     separator = found[2] or ","
@@ -105,7 +106,7 @@ def _column_name(title: str) -> str:
     title = unguarded(title.strip())
     if title.lower() in ("[run number]", "run", "[step]", "step"):
         return "run" if "run" in title.lower() else "step"
-    return snake_case(title) if re.fullmatch(r"[\w-]+\??", title) else title
+    return snake_case(title) if re.fullmatch(r"\w[\w-]*\??", title) else title
 
 
 def _column(cells: list[str], decimal_comma: bool) -> Any:

@@ -1,8 +1,11 @@
 """Sending a plan to a process that can't import the user's code or see the user's files."""
 
+import importlib.metadata
 import io
 import linecache
+import marshal
 import pickle
+import sys
 import types
 from pathlib import Path
 from typing import Any
@@ -12,7 +15,6 @@ import cloudpickle
 from allerta.batch.plan import Plan
 from allerta.batch.provenance import input_files, users_modules
 from allerta.core import InputError
-from allerta.support.errors import is_users_file
 
 
 class _Pickler(cloudpickle.Pickler):
@@ -23,11 +25,14 @@ class _Pickler(cloudpickle.Pickler):
         self.sources: dict[str, list[str]] = {}
 
     def reducer_override(self, thing: Any) -> Any:
-        if isinstance(thing, types.FunctionType) and is_users_file(
-            file := thing.__code__.co_filename
-        ):
-            self.sources[file] = linecache.getlines(file)
-        return super().reducer_override(thing)
+        if not isinstance(thing, types.CodeType):
+            return super().reducer_override(thing)
+        self.sources[thing.co_filename] = linecache.getlines(thing.co_filename)
+        return marshal.loads, (marshal.dumps(thing),)  # cloudpickle would drop the file's name
+
+
+def _versions() -> str:
+    return f"Allerta {importlib.metadata.version('allerta')} on Python 3.{sys.version_info.minor}"
 
 
 def pack(plan: Plan, with_files: bool) -> bytes:
@@ -50,12 +55,14 @@ def pack(plan: Plan, with_files: bool) -> bytes:
             cloudpickle.unregister_pickle_by_value(module)
     files = input_files(plan) if with_files else {}
     contents = {value: (path.name, path.read_bytes()) for value, path in files.items()}
-    return pickle.dumps((pickled.getvalue(), pickler.sources, contents))
+    return pickle.dumps((_versions(), pickled.getvalue(), pickler.sources, contents))
 
 
 def unpack(packed: bytes, folder: Path | None) -> Plan:
     """The plan, with its input files, if it came with any, saved under `folder`."""
-    pickled, sources, contents = pickle.loads(packed)
+    versions, pickled, sources, contents = pickle.loads(packed)
+    if versions != _versions():
+        raise InputError(f"the sweep has {versions}, and the worker {_versions()}")
     for file, lines in sources.items():
         linecache.cache[file] = (0, None, lines, file)  # with no date, it is never read again
     plan = pickle.loads(pickled)

@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 import functools
-import inspect
 import operator
 import warnings
+import weakref
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from allerta.core.compiler import GaveUp, Kernel, Request, Unsupported, compile_request
+from allerta.core.compiler import (
+    GaveUp,
+    Kernel,
+    Unsupported,
+    compile_kernel,
+    write_request,
+    write_tick,
+)
 from allerta.core.parameters import snake_case
 from allerta.support.errors import InputError, suggest
 
@@ -18,12 +25,16 @@ if TYPE_CHECKING:
     from allerta.core.population import Population
 
 Behaviour = str | Callable[..., Any]
-Launch = Callable[[Any, Any, Any, tuple[Any, ...]], int | None]
+Launch = Callable[[Any, Any, Any, tuple[Any, ...]], Any]
 
 ENGINES = ("auto", "compiled", "python")
 # A kernel is specialised for the functions and the text that it reads. If those keep changing,
 # compiling again and again would be slower than Python.
 MAX_VARIANTS = 8
+_TICK = "tick"
+_PYTHON_TICKS: weakref.WeakSet[type] = (
+    weakref.WeakSet()
+)  # models whose `step` is outside the subset
 
 
 class CompileError(InputError):
@@ -47,6 +58,7 @@ class Asker:
         self.engine = engine
         self._launchers: dict[Any, Launch] = {}
         self._compiled: dict[Any, int] = {}
+        self._whole_ticks = engine != "python"
         self._warned: set[str] = set()
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -75,17 +87,35 @@ class Asker:
         )
         return asked
 
+    def tick(self, model: Any, base: Any) -> str:
+        """Do `base._advance(model)`: as one kernel if it can be, and silently in Python if not."""
+        try:
+            launch = self._launchers.get(_TICK)
+            if launch and (reason := launch(model, None, None, ())) is not None:
+                return reason
+            if self._whole_ticks and model._population and type(model) not in _PYTHON_TICKS:
+                write = functools.partial(write_tick, base=base)
+                return self._run_compiled(_TICK, model, write, (None, None, ()))
+        except (GaveUp, Unsupported) as problem:
+            self._whole_ticks = False
+            self._launchers.pop(_TICK, None)
+            if isinstance(problem, Unsupported):
+                _PYTHON_TICKS.add(type(model))
+        return base._advance(model)
+
     def _first_launch(self, key: Any, model: Model, action: Any, where: Any, args: Any) -> int:
-        population = model._population
-        if population is None:
+        if model._population is None:
             raise InputError("there are no agents yet: call populate() in setup() first")
-        shuffle = key[-1]
         for name in (action, where):
             if isinstance(name, str):
-                _require_attribute(population, name)
+                _require_attribute(model._population, name)
+        shuffle = key[-1]
         if self.engine != "python":
+            write = functools.partial(
+                write_request, action=action, where=where, shuffle=shuffle, args=args
+            )
             try:
-                return self._run_compiled(key, model, population, action, where, args)
+                return self._run_compiled(key, model, write, (action, where, args))
             except Unsupported as problem:
                 reason = f"{_title(action, where)} can't be compiled: {problem}"
             if self.engine == "compiled":
@@ -94,26 +124,21 @@ class Asker:
         self._launchers[key] = functools.partial(_run_in_python, shuffle=shuffle)
         return _run_in_python(model, action, where, args, shuffle=shuffle)
 
-    def _run_compiled(
-        self, key: Any, model: Model, population: Population, action: Any, where: Any, args: Any
-    ) -> int:
-        request: Any = type(model), population.classes, key
-        kernels = _kernels(request)
+    def _run_compiled(self, key: Any, model: Any, write: Any, given: tuple[Any, ...]) -> Any:
+        kernels = _kernels((type(model), model._population.classes, key))
         for kernel in kernels:
             launch = self._launchers[key] = kernel.bind(model)
-            if (asked := launch(model, action, where, args)) is not None:
-                return asked
+            if (result := launch(model, *given)) is not None:
+                return result
         self._compiled[key] = self._compiled.get(key, 0) + 1
         if self._compiled[key] > MAX_VARIANTS:
             raise Unsupported("the functions, text or types that it uses keep changing")
         changing = {name for kernel in kernels for name in kernel.changing_numbers()}
-        names = _as_name(population, action), _as_name(population, where)
-        kernel = compile_request(model, Request(*names, key[-1], args), changing)
-        kernels[:] = [kernel, *kernels[:MAX_VARIANTS]]
-        launch = self._launchers[key] = kernel.bind(model)
-        if (asked := launch(model, action, where, args)) is None:
+        kernels[:] = [compile_kernel(model, write, changing), *kernels[:MAX_VARIANTS]]
+        launch = self._launchers[key] = kernels[0].bind(model)
+        if (result := launch(model, *given)) is None:
             raise Unsupported("it uses a value that is different each time it is read")
-        return asked
+        return result
 
     def _warn(self, message: str) -> None:
         if message not in self._warned:
@@ -150,21 +175,9 @@ def _require_attribute(population: Population, written: str) -> None:
         raise InputError(f"agents have no {written!r}; {suggest(written, public)}")
 
 
-def _as_name(population: Population, behaviour: Any) -> Any:
-    """`Person.perceive` stands for the name, so that subclasses' overrides are honoured."""
-    if isinstance(behaviour, str):
-        return snake_case(behaviour)
-    if inspect.isfunction(behaviour) or isinstance(behaviour, property):
-        for base in {base for cls in population.classes for base in cls.__mro__}:
-            for name, member in vars(base).items():
-                if member is behaviour:
-                    return name
-    return behaviour
-
-
 def _run_in_python(model: Any, action: Any, where: Any, args: Any, *, shuffle: bool) -> int:
     population = model._population
-    action, where = _as_name(population, action), _as_name(population, where)
+    action, where = population.name_of(action) or action, population.name_of(where) or where
     agents = population.agents()
     if isinstance(where, str):
         chosen = [a for a in agents if (it() if callable(it := getattr(a, where)) else it)]

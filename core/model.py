@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 # Attributes that are set on each model, and the columns that results begin with.
-_RESERVED = ("seed", "engine", "ticks", "running", "stop_reason", "random", "run", "repetition")
+_RESERVED = ("seed", "engine", "stop_reason", "random", "run", "repetition")
 _RESERVED_BY_MESA = ("steps", "time", "scenario")
 
 
@@ -53,6 +53,8 @@ class Model(mesa.Model):
     agent_class: ClassVar[type[Agent]] = Agent
     reference_experiment: ClassVar[Mapping[str, Any]] = {}  # arguments for an `Experiment`
     step_limit: int = param(1000, min=0, help="Ticks after which a run stops")
+    ticks: int = 0
+    running: bool = True
 
     _parameters: ClassVar[dict[str, Parameter]]
     _globals: ClassVar[dict[str, Global]]
@@ -75,7 +77,6 @@ class Model(mesa.Model):
         super().__init__(rng=self.seed)
         self._configure(parameters)
         self._arguments = parameters
-        self.ticks = 0
         self.stop_reason: str | None = None
         self.random = Stream()
         self._asker = Asker(engine)
@@ -229,18 +230,20 @@ class Model(mesa.Model):
 
     def _tick(self) -> None:
         self._clock(self)
-        type(self).step(self)
-        self.ticks += 1
-        if self._collector is not None:
-            self._collector.collect(self)
-        if not self.running:
-            self._stop(self.stop_reason or "stopped")
-        elif reason := self.reason_to_stop():
-            self._stop(reason)
-        elif self.ticks >= self.step_limit:
-            self._stop("step_limit")
+        if reason := self._asker.tick(self, Model):
+            self._stop(reason if self.running else self.stop_reason or reason)
         else:
             self.stop_reason = None
+        if self._collector is not None:
+            self._collector.collect(self)
+
+    def _advance(self) -> str:
+        """One tick, and the reason to stop after it, if any."""
+        type(self).step(self)
+        self.ticks += 1
+        if not self.running:
+            return "stopped"
+        return self.reason_to_stop() or ("step_limit" if self.ticks >= self.step_limit else "")
 
     def _stop(self, reason: str) -> None:
         self.running, self.stop_reason = False, reason
@@ -269,7 +272,7 @@ def _collect_declarations(cls: type[Model]) -> None:
     cls._globals = {n: v for n, v in declared.items() if isinstance(v, Global)}
     members = {name: value for base in reversed(cls.__mro__) for name, value in vars(base).items()}
     cls._metrics = {name: value for name, value in members.items() if isinstance(value, Metric)}
-    reserved = {*dir(Model), *_RESERVED, *_RESERVED_BY_MESA} - {"step_limit"}
+    reserved = {*dir(Model), *_RESERVED, *_RESERVED_BY_MESA} - {"step_limit", "ticks", "running"}
     refuse_reserved(cls, [*declared, *cls._metrics], reserved)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import inspect
 import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from allerta.core.agent import Agent, Field
+from allerta.core.parameters import snake_case
 from allerta.spaces.network import Network
 from allerta.support.errors import InputError
 from allerta.support.memory import require_memory
@@ -67,6 +69,20 @@ class Population:
             rows = network.targets[network.offsets[row] : network.offsets[row + 1]]
             known[row] = tuple(map(self.agents().__getitem__, rows.tolist()))
         return known[row]
+
+    def name_of(self, behaviour: Any) -> str | None:
+        """The attribute of agents that is meant, if any.
+
+        `Person.perceive` stands for its name, so that subclasses' overrides are honoured.
+        """
+        if isinstance(behaviour, str):
+            return snake_case(behaviour)
+        if inspect.isfunction(behaviour) or isinstance(behaviour, property):
+            for base in (base for cls in self.classes for base in cls.__mro__):
+                for name, member in vars(base).items():
+                    if member is behaviour:
+                        return name
+        return None
 
     def _fill(self, kind: int, field: Field) -> None:
         column = self.columns[field.name]

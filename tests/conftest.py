@@ -1,9 +1,11 @@
 import itertools
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import textwrap
+import time
 import warnings
 from pathlib import Path
 from types import SimpleNamespace
@@ -112,3 +114,22 @@ def write(tmp_path):
         return tmp_path / name
 
     return save
+
+
+@pytest.fixture
+def counting(tmp_path, monkeypatch):
+    """The name of a small model, in a file in the test's folder."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    shutil.copy(ROOT / "tests/files/counting.py", tmp_path)
+    yield "counting.py:Counting"
+    sys.modules.pop("counting", None)
+
+
+def wait_until(condition, seconds=60):
+    """The first true value of `condition`. The limit only keeps a broken test from hanging."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+    return value

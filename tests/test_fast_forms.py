@@ -93,3 +93,56 @@ def test_remembered_results_are_those_of_python():
     model.column("glow")[:] = glows
     model.ask("shine")
     assert model.column("glow").tolist() == [math.log(g) + g**1.5 if g > 0 else g for g in glows]
+
+
+class Evening(Street):
+    switched: int = 0
+
+    def setup(self):
+        self.populate(nx.gnm_random_graph(60, 150, seed=2))
+
+    def step(self):
+        fewest = self.ticks % 3
+        self.ask(Lamp.look, shuffle=False)
+        self.switched += self.ask(self.flip, 0.3, where=lambda lamp: lamp.seen <= fewest)
+        if self.count("lit") > self.count() / 3:
+            self.ask("age", where=lambda lamp: lamp.random.random() < 0.01)
+
+    def flip(self, lamp, chance):
+        lamp.lit ^= self.random.random() < chance
+
+    def reason_to_stop(self):
+        return "dawn" if self.ticks == 9 else None
+
+
+def test_a_step_in_the_subset_is_one_kernel_with_the_same_results_and_errors():
+    def story(model):
+        model.run_model()
+        told = [model.ticks, model.stop_reason, model.switched]
+        with pytest.raises(OverflowError):  # some lamp ages twice
+            model.run_for(1000)
+        return [
+            *told,
+            model.ticks,
+            model.switched,
+            model.column("wear").tolist(),
+            model.random.random(),
+        ]
+
+    compiled = Evening(seed=1, engine="compiled")
+    compiled.step()
+    assert list(compiled._asker._launchers) == ["tick"]
+    assert story(compiled) == story(Evening(seed=1, engine="python"))
+
+
+def test_a_step_outside_the_subset_still_has_its_asks_compiled():
+    class Logged(Evening):
+        def step(self):
+            super().step()
+            log.append(self.switched)
+
+    log = []
+    Logged(seed=1, engine="compiled").run_for(3)
+    Logged(seed=1, engine="python").run_for(3)
+    assert 0 < log[0] < log[2]
+    assert log[:3] == log[3:]

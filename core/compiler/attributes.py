@@ -197,7 +197,7 @@ def _bind(translator: Translator, instance: Value, member: Any, origin: str) -> 
 
 def _read_known(translator: Translator, owner: Known, name: str) -> Value:
     inputs, thing, origin = translator.inputs, owner.object, f"{owner.origin}.{name}"
-    member = inspect.getattr_static(type(thing), name, None)
+    member: Any = inspect.getattr_static(type(thing), name, None)
     if isinstance(member, Global):
         translator.effects.reads_globals = True
         variable = inputs.number(origin, member.storage.kind, name)
@@ -219,7 +219,8 @@ def _read_known(translator: Translator, owner: Known, name: str) -> Value:
         translator.code.give_up()
     if thing is math and callable(getattr(math, name)):
         return inputs.take_fixed(getattr(math, name), origin)
-    if thing is inputs.model.random and is_ours(member) and name not in vars(thing):
+    is_framework = is_ours(member) and member.__module__.startswith("allerta.core.")
+    if is_framework and owner.origin in ("model", "model.random") and name not in vars(thing):
         return Compound("method", (inputs.take_fixed(member, f"{origin}.__func__"), owner))
     return inputs.take(getattr(thing, name), origin)
 

@@ -63,6 +63,11 @@ class Emitter:
         self._names = 0
         self._zeros: dict[str, str] = {}
 
+    def for_trial(self) -> Emitter:
+        trial = Emitter()
+        trial.frames, trial.locals, trial._names = list(self.frames), dict(self.locals), self._names
+        return trial
+
     def name(self, stem: str) -> str:
         self._names += 1
         return f"{stem}{self._names}"

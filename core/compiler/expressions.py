@@ -120,9 +120,16 @@ def _short_circuit(
     def rest() -> Value:
         return _short_circuit(translator, operation, operands[1:], as_test)
 
-    is_or = isinstance(operation, ast.Or)
-    settled = literal(is_or) if getattr(first, "kind", None) is bool else first
-    arms = (lambda: settled, rest) if is_or else (rest, lambda: settled)
+    is_or, code = isinstance(operation, ast.Or), translator.code
+
+    def settled(option: Value) -> Value:
+        """`first` as the result. What can't be, like None in `None or x`, is ruled out."""
+        if getattr(option, "kind", None) is bool:
+            return literal(is_or)
+        can_be = not isinstance(option, Known) or translator.truth(option).constant is is_or
+        return option if can_be else code.give_up()
+
+    arms = (lambda: code.cases(first, settled), rest)[:: 1 if is_or else -1]
     return translator.code.branch(translator.truth(first), *arms)
 
 

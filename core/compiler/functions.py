@@ -133,9 +133,11 @@ def _isinstance(translator: Translator, value: Value, classes: Value) -> Value:
 
 def _type(translator: Translator, value: Value) -> Value:
     def of(agent: Value) -> Value:
+        inputs = translator.inputs
+        if isinstance(agent, Known) and agent.origin == "model":
+            return Known(inputs.pin(type(inputs.model)), type(inputs.model))
         if not isinstance(agent, AgentRef):
             raise Unsupported(f"compiled code can't ask for the class of {noun(agent)}")
-        inputs = translator.inputs
         groups = [[cls] for cls in inputs.population.classes if cls in agent.classes]
         return attributes.by_groups(translator, agent, groups, lambda _, c: Known(inputs.pin(c), c))
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from allerta.core.compiler import runtime
+from allerta.core.compiler.emitter import Unreachable
 from allerta.core.compiler.inputs import Inputs
 from allerta.core.compiler.lowering import native_function
-from allerta.core.compiler.request import Request
 from allerta.core.compiler.translator import Translator
 from allerta.core.compiler.values import Unsupported
 from allerta.core.storage import is_int_enum
@@ -19,12 +19,11 @@ from allerta.core.stream import Stream
 class Kernel:
     """A compiled request. `source` is the generated code.
 
-    `bind(model)` gives `launch(model, action, where, args)`. That returns the number of agents
-    asked; or None, having done nothing, if the kernel no longer fits; or raises GaveUp, having
-    undone its work.
+    `bind(model)` gives `launch(model, action, where, args)`. That returns the result; or None,
+    having done nothing, if the kernel no longer fits; or raises GaveUp, having undone its work.
     """
 
-    bind: Callable[[Any], Callable[..., int | None]]
+    bind: Callable[[Any], Callable[..., Any]]
     source: str
     _frozen: dict[str, str]
     _changing: Collection[str]
@@ -40,14 +39,20 @@ class Kernel:
         return changing
 
 
-def compile_request(model: Any, request: Request, changing: Collection[str]) -> Kernel:
-    """Raises Unsupported. The numbers at the origins in `changing` aren't compiled in."""
+def compile_kernel(
+    model: Any, write: Callable[[Translator], str], changing: Collection[str]
+) -> Kernel:
+    """Compile what `write` writes, or raise Unsupported.
+
+    The code leaves a number in `answer`, and `write` returns Python that makes the result from it.
+    The constants at the origins in `changing` are passed in, not compiled in.
+    """
     if type(model.random) is not Stream:
         raise Unsupported("model.random has been replaced")
     translator = Translator(inputs := Inputs(model, changing))
     inputs.guard(f"type(model.random) is {inputs.pin(Stream)}")
     try:
-        request.write(translator)
+        result = write(translator)
         body = translator.code.text()
         undone = translator.effects.written_fields() if runtime.may_give_up(body) else []
         backups = {name: _backup(inputs, name) for name in undone}
@@ -55,10 +60,16 @@ def compile_request(model: Any, request: Request, changing: Collection[str]) -> 
         takes = dict(inputs.arguments.values())
         gives = ["int64", *(takes[variable] for variable in _results(inputs))]
         native = native_function(source, list(takes.values()), gives)
+    except Unreachable:
+        raise Unsupported("it always raises") from None
     except (RecursionError, IndentationError) as error:
         raise Unsupported("its loops and calls are nested too deeply") from error
+    except Unsupported:
+        raise
+    except Exception as error:  # Python can still run the code, so this needn't end the run
+        raise Unsupported(f"the compiler failed on it, which is a bug: {error!r}") from error
     space = inputs.pinned | {"kernel": native, "GaveUp": runtime.GaveUp}
-    exec(compile(_launcher_source(inputs, backups), "<allerta launcher>", "exec"), space)
+    exec(compile(_launcher_source(inputs, backups, result), "<allerta launcher>", "exec"), space)
     return Kernel(space["bind"], source, inputs.frozen, changing, inputs.pinned)
 
 
@@ -88,7 +99,7 @@ def _kernel_source(inputs: Inputs, loops: list[str], backups: dict[str, str]) ->
             for field, backup in backups.items()
         ),
         *loops,
-        f"return {', '.join(['asked', *_results(inputs)])},",
+        f"return {', '.join(['answer', *_results(inputs)])},",
     ]
     return "\n    ".join([f"def kernel({names}):", *body]) + "\n"
 
@@ -103,7 +114,7 @@ def _unless(guards: Collection[str], answer: str) -> list[str]:
     ]
 
 
-def _launcher_source(inputs: Inputs, backups: dict[str, str]) -> str:
+def _launcher_source(inputs: Inputs, backups: dict[str, str], result: str) -> str:
     arguments = [
         (origin, name, kind.endswith("*")) for origin, (name, kind) in inputs.arguments.items()
     ]
@@ -113,12 +124,12 @@ def _launcher_source(inputs: Inputs, backups: dict[str, str]) -> str:
     launch = [
         *_unless(inputs.guards, "None"),
         "try:",
-        f"    {', '.join(['asked', *map('new_{}'.format, results)])}, = kernel({passed})",
+        f"    {', '.join(['answer', *map('new_{}'.format, results)])}, = kernel({passed})",
         "except GaveUp:",
         *(f"    columns[{field!r}][:] = arrays[{backup!r}]" for field, backup in backups.items()),
         "    raise",
         *(store.format(f"new_{variable}") for variable, store in results.items()),
-        "return asked",
+        f"return {result}",
     ]
     bind = [
         "population = model._population",

@@ -60,6 +60,7 @@ class Translator:
         self.code = Emitter()
         self.effects = Effects()
         self.numbers = Arithmetic(self.code, inputs, self.effects)
+        self.rules: dict[int, functions.Rule] = {}  # by id, beyond those of `functions`
         self.sums_seen: dict[Tally, None] = {}
         self.tallies: dict[Tally, str] = {}  # the arrays that now stand for some of those
         self._calls: list[source.Definition] = []
@@ -67,6 +68,13 @@ class Translator:
     @property
     def frame(self) -> Frame:
         return self.code.frames[-1]
+
+    def for_trial(self) -> Translator:
+        """A translator at the same point, whose code is thrown away."""
+        trial = Translator(self.inputs)
+        trial.rules, trial.tallies = self.rules, self.tallies
+        trial.code = trial.numbers.code = self.code.for_trial()
+        return trial
 
     def anyone(self, row: str) -> AgentRef:
         """The agent in a row, of whichever class."""
@@ -174,7 +182,7 @@ class Translator:
                 if inspect.isbuiltin(thing) and thing in functions.REWRITTEN:
                     thing = functions.REWRITTEN[thing]
                     callee = Known(self.inputs.pin(thing), thing)
-                if rule := functions.rule_for(thing):
+                if rule := self.rules.get(id(thing)) or functions.rule_for(thing):
                     try:
                         inspect.signature(rule).bind(self, *arguments, **keywords)
                     except TypeError:

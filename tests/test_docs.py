@@ -1,0 +1,46 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+from conftest import ROOT
+
+from allerta.batch import Experiment
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(language):
+    pattern = re.compile(rf"^```{language}\n(.*?)^```", re.DOTALL | re.MULTILINE)
+    found = [(page, code) for page in PAGES for code in pattern.findall(page.read_text("utf-8"))]
+    return [pytest.param(code, id=page.stem) for page, code in found if "scripts/" not in code]
+
+
+@pytest.mark.parametrize("code", blocks("python"))
+def test_python_examples(allerta, load_module, code):
+    assert load_module(code)  # with a FallbackWarning as an error, so they also compile
+
+
+@pytest.mark.parametrize("code", blocks("sh"))
+def test_commands(allerta, tmp_path, code):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    for line in code.splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        assert (program, allerta(*arguments).status) == ("allerta", 0)
+
+
+@pytest.mark.parametrize("code", blocks("toml"))
+def test_experiment_files(write, code):
+    assert Experiment.load(write("example.toml", code)).count_runs() > 1
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
