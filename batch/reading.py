@@ -18,7 +18,7 @@ from allerta.support.text import read_text
 Rows = list[list[str]]
 
 _MEMORY_PER_BYTE = 25
-_NETLOGO_HEADER = re.compile(r'^ *"?(\[run number\])"? *([,;\t|])', re.MULTILINE | re.IGNORECASE)
+_NETLOGO_HEADER = re.compile(r'^ *"? *(\[run number\]) *"? *([,;\t|])', re.MULTILINE | re.IGNORECASE)
 _TIDY_HEADER = re.compile(r'^ *"?(run|step)"? *([,;\t|]|$)', re.MULTILINE | re.IGNORECASE)
 _DATA_TITLES = ("[all run data]", "[final value]", "[initial & final values]")
 _SUMMARY_TITLES = ("[reporter]", "[final]", "[min]", "[max]", "[mean]", "[steps]", "[total steps]")
@@ -48,7 +48,8 @@ def read_text_results(text: str, name: str) -> pd.DataFrame:
         raise InputError(f"{name} is damaged: {error}") from None
     if any(row[0] in _SUMMARY_TITLES for row in rows):
         rows = _from_spreadsheet(rows, name)
-    return _frame(rows, name, decimal_comma=separator != ",")
+    has_commas = (re.fullmatch(r" *-?[\d.]+,\d+ *", cell) for row in rows for cell in row)
+    return _frame(rows, name, decimal_comma=separator != "," and any(has_commas))
 
 
 def _from_spreadsheet(rows: Rows, name: str) -> Rows:
@@ -112,9 +113,7 @@ def _column_name(title: str) -> str:
 def _column(cells: list[str], decimal_comma: bool) -> Any:
     """Numbers, truth values or lists if all the cells are, and otherwise text. Empty is missing."""
     distinct = {cell: cell.strip() for cell in set(cells) if cell.strip()}
-    numbers = {
-        cell: text.replace(",", ".") if decimal_comma else text for cell, text in distinct.items()
-    }
+    numbers = {cell: _plain_number(text, decimal_comma) for cell, text in distinct.items()}
     if all(NUMBER.fullmatch(text) for text in numbers.values()):
         values: dict[str, Any] = {cell: parse_literal(text) for cell, text in numbers.items()}
         return pd.Series([values.get(cell, float("nan")) for cell in cells])
@@ -127,3 +126,11 @@ def _column(cells: list[str], decimal_comma: bool) -> Any:
     except ValueError:
         values = {cell: unguarded(cell) for cell in distinct}
     return pd.Series([values.get(cell) for cell in cells])
+
+
+def _plain_number(text: str, decimal_comma: bool) -> str:
+    """Without the thousands marks and the decimal comma that a spreadsheet may have put in."""
+    thousands, point = (".", ",") if decimal_comma else (",", ".")
+    if re.fullmatch(rf"-?[1-9]\d{{0,2}}([{thousands}\xa0\u202f]\d{{3}})+([{point}]\d+)?", text):
+        text = re.sub(f"[{thousands}\xa0\u202f]", "", text)
+    return text.replace(point, ".")

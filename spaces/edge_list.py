@@ -110,9 +110,9 @@ def _header_columns(cells: list[str], rows: list[Row]) -> tuple[int, int] | None
 
 def _refuse_unknown_header(path: Path, rows: list[Row]) -> None:
     """Words above nothing but numbers are a header or a title, or else a very odd link."""
-    if len(rows) < 3 or any(cell.isdigit() for cell in rows[0][1]):
-        return
-    if all(cell.isdigit() for _, cells in rows[1:] for cell in cells):
+    first = [cell.lower() for _, cells in rows[:1] for cell in cells]
+    above_numbers = len(rows) > 2 and all(cell.isdigit() for _, cells in rows[1:] for cell in cells)
+    if {"source", "target", "weight"} & set(first) or (above_numbers and not any(map(str.isdigit, first))):
         number, cells = rows[0]
         raise InputError(
             f"{path}, line {number}: {' '.join(cells)!r} looks like a header; "

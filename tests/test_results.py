@@ -87,8 +87,9 @@ def test_a_spreadsheet_from_before_the_step_column(write):
 
 
 def test_results_saved_again_by_a_european_spreadsheet(lucky):
-    results = lucky(vary={"scale": [0.5, 1.5]})
+    results = lucky(vary={"scale": [0.5, 1.5]}, set={"stride": 2500})
     text = Path("out.csv").read_text().replace(",", ";").replace(".", ",").replace("\n", ";\r\n")
+    text = text.replace(";2500;", ";2.500;")
     Path("again.csv").write_text(text + ";;;\r\n", encoding="utf-16", newline="")
     pd.testing.assert_frame_equal(read_results("again.csv"), results)
 
