@@ -11,6 +11,8 @@ class Person(Agent):
     To add a behaviour, override `perceive`, `susceptibility`, `on_infection` or `on_recovery`.
     """
 
+    buttons = ("infect",)
+
     state: Int16 = 0  # ticks of infection left; 0 is healthy
     infected: bool = False  # has ever been infected: NetLogo's `infected?`
     alert: float = 0.0  # sick neighbours, as a number or a share, when last healthy

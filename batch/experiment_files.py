@@ -7,8 +7,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import tomli_w
+
 from allerta.batch.loading import load_model
-from allerta.batch.manifest import read_manifest
+from allerta.batch.manifest import describe_experiment, read_manifest
+from allerta.batch.plan import Plan
 from allerta.batch.netlogo_experiments import looks_like_netlogo, read_netlogo_experiment
 from allerta.core import InputError, Model
 from allerta.core.parameters import look_up
@@ -38,6 +41,12 @@ def read_experiment(
     if name is not None and name != fields.get("name"):
         raise InputError(f"{path} has no experiment {name!r}")
     return fields if model is None else fields | {"model": model}
+
+
+def as_toml(plan: Plan) -> str:
+    """The experiment file that repeats a plan."""
+    described = {key: value for key, value in describe_experiment(plan).items() if value not in ("", [], {})}
+    return tomli_w.dumps({"version": VERSION, **described, "seed": plan.seed})
 
 
 def _from_manifest(path: Path) -> dict[str, Any]:

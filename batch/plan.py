@@ -22,7 +22,7 @@ from allerta.core import CompileError, InputError, Model
 from allerta.core.asking import checked_engine
 from allerta.core.model import checked_seed
 from allerta.core.parameters import Parameter, look_up, param, snake_case, spell
-from allerta.support.errors import describe
+from allerta.support.errors import caught_warnings, describe
 
 if TYPE_CHECKING:
     from allerta.batch.experiment import Experiment
@@ -50,7 +50,7 @@ class Result:
 class Plan:
     """Raises an InputError for all that can be known to be wrong before the first run."""
 
-    def __init__(self, experiment: Experiment) -> None:
+    def __init__(self, experiment: Experiment, stand_ins: Mapping[Any, str] | None = None) -> None:
         check_types(experiment)
         self.experiment = experiment
         self.model = load_model(experiment.model)
@@ -62,8 +62,8 @@ class Plan:
         self.stop_when = self._formula(experiment.stop_when)
         self.measure_when = self._formula(experiment.measure_when)
         self.measures_along = bool(self.metrics and (experiment.measure_every or self.measure_when))
-        self.stand_ins: dict[Any, str] = {}  # where another machine keeps the input files
-        self._warned: set[str] = set()
+        self.stand_ins = dict(stand_ins or {})  # where input files really are, if not as named
+        self.said: dict[str, None] = {}
         self._recorded: dict[int, dict[str, Any]] = {}
         last = self.design.settings - 1
         for number in {*range(0, last, 1 + last // _SETTINGS_CHECKED_FIRST), last}:
@@ -120,7 +120,7 @@ class Plan:
     def _agent_fields(self) -> list[str]:
         if not self.experiment.agent_fields:
             return []
-        classes = self.model._unbuilt(self._arguments(0)).agent_shares()
+        classes = self.model._unbuilt(self._real_arguments(0)).agent_shares()
         known = {name: None for cls in classes for name in cls._fields}
         return [look_up(name, known, "agent field") for name in self.experiment.agent_fields]
 
@@ -139,6 +139,10 @@ class Plan:
     def _arguments(self, setting: int) -> dict[str, Any]:
         arguments = self.design.setting(setting) | self._limit
         arguments.pop("seed", None)
+        return arguments
+
+    def _real_arguments(self, setting: int) -> dict[str, Any]:
+        arguments = self._arguments(setting)
         for name, value in arguments.items():
             if isinstance(value, str | os.PathLike):
                 arguments[name] = self.stand_ins.get(value, value)
@@ -149,11 +153,13 @@ class Plan:
         if setting not in self._recorded:
             if len(self._recorded) > 2 * _SETTINGS_CHECKED_FIRST:
                 self._recorded.clear()
-            with warnings.catch_warnings(record=True, action="always") as caught:
-                model = self.model._unbuilt(self._arguments(setting))
+            with caught_warnings() as caught:
+                model = self.model._unbuilt(self._real_arguments(setting))
             for warning in caught:
                 self.warn(str(warning.message), warning.category)
-            self._recorded[setting] = {n: plain(getattr(model, n)) for n in self.model._parameters}
+            values = {name: plain(getattr(model, name)) for name in self.model._parameters}
+            named = {path: str(name) for name, path in self.stand_ins.items()}
+            self._recorded[setting] = {n: named.get(v, v) if type(v) is str else v for n, v in values.items()}
         return self._recorded[setting]
 
     def identify(self, run: int) -> tuple[int, int, int]:
@@ -180,13 +186,13 @@ class Plan:
 
     def warn(self, message: str, category: type[Warning] = UserWarning) -> None:
         """Warn once, however many runs or workers have the same to say."""
-        if message not in self._warned:
-            self._warned.add(message)
+        if message not in self.said:
+            self.said[message] = None
             warnings.warn(message, category, stacklevel=1)
 
     def build(self, run: int) -> Model:
         setting, _, seed = self.identify(run)
-        return self.model(seed=seed, engine=self.engine, **self._arguments(setting))
+        return self.model(seed=seed, engine=self.engine, **self._real_arguments(setting))
 
     def measurements(self, model: Model) -> Iterator[list[Any]]:
         """Step a model to its end. The last step is always measured."""

@@ -31,7 +31,7 @@ def input_files(plan: Plan) -> dict[Any, Path]:
                 continue
             for value in values:
                 is_name = isinstance(value, str | os.PathLike) and not generator_named(value)
-                if is_name and os.path.isfile(path := os.path.expanduser(value)):
+                if is_name and os.path.isfile(path := os.path.expanduser(plan.stand_ins.get(value, value))):
                     files[value] = Path(path)
     return files
 

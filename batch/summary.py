@@ -13,18 +13,19 @@ MAX_SETTINGS = 10_000
 
 
 class Summary:
-    """Of the final value of the first metric. Settings beyond the first 10,000 are left out."""
+    """Of the final value of one metric. Settings beyond the first 10,000 are left out."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, index: int = 0) -> None:
         self.plan = plan
         self.variables = [name for name in plan.design.varied() if name != "seed"]
-        self.metric = next(iter(plan.metric_columns()), None)
+        self.metric = plan.metric_columns()[index] if plan.metrics else None
+        self._place = 1 + index
         self.complete = True
         self._totals: dict[tuple[Any, ...], tuple[int, float, float]] = {}
         self._last: tuple[int, tuple[Any, ...]] = (-1, ())
 
     def add(self, result: Result) -> None:
-        value = result.rows[-1][1] if result.rows and self.metric else None
+        value = result.rows[-1][self._place] if result.rows and self.metric else None
         if not isinstance(value, int | float) or math.isnan(value):
             return
         setting = self.plan.design.place(result.run)[0]

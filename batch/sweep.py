@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Generator, Iterable, Mapping
 from typing import Any
 
 from allerta.batch.plan import Plan, Result
@@ -38,7 +38,7 @@ class Sweep:
         if timeout and workers == 0:
             raise InputError("a timeout needs at least one worker process")
         self.plan = plan
-        self.summary = Summary(plan)
+        self.summaries = [Summary(plan)]
         self.done = self.failed = self.recovered = 0
         self._workers, self._timeout, self._scheduler = workers, timeout, scheduler
         self._shows_progress = progress
@@ -49,7 +49,7 @@ class Sweep:
         for _ in self.steps():
             pass
 
-    def steps(self) -> Iterator[None]:
+    def steps(self) -> Generator[None, None, None]:
         """Run, pausing several times a second. Closing the iterator ends the workers."""
         storage, total = self.storage, self.plan.design.runs
         with storage:
@@ -63,7 +63,7 @@ class Sweep:
             self._progress = progress = Progress(total, self.done) if self._shows_progress else None
             runs = (run for run in range(first, total + 1) if run not in early)
             try:
-                with contextlib.closing(self._results(runs, total - self.done)) as results:  # type: ignore[type-var]
+                with contextlib.closing(self._results(runs, total - self.done)) as results:
                     for result in results:
                         if result is not None:
                             self._take(storage.add(result))
@@ -79,7 +79,7 @@ class Sweep:
             if progress:
                 progress.finish(self.done)
 
-    def _results(self, runs: Iterable[int], count: int) -> Iterator[Result | None]:
+    def _results(self, runs: Iterable[int], count: int) -> Generator[Result | None, None, None]:
         executor: Any
         if self._scheduler:
             from allerta.batch.cluster import Cluster
@@ -97,7 +97,8 @@ class Sweep:
 
     def _take(self, results: Iterable[Result]) -> None:
         for result in results:
-            self.summary.add(result)
+            for summary in self.summaries:
+                summary.add(result)
             self.failed += bool(result.error)
             if result.error and self.failed <= _FAILURES_SHOWN:
                 replay = self.plan.replay_command(result.run)

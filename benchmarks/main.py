@@ -9,11 +9,12 @@ from pathlib import Path
 # One thread for everybody; set before NumPy loads.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", NUMBA_NUM_THREADS="1")
 
+import page
 import scale
 import stepping
 import sweeps
 
-PARTS = {"stepping": stepping.report, "sweeps": sweeps.report, "scale": scale.report}
+PARTS = {"stepping": stepping.report, "sweeps": sweeps.report, "scale": scale.report, "page": page.report}
 
 
 def hardware() -> str:

@@ -9,7 +9,7 @@ from typing import Any
 
 import typer
 
-from allerta.cli import models, plot, run, sweep
+from allerta.cli import models, plot, run, sweep, web
 from allerta.cli.common import say
 from allerta.support.errors import InputError, describe
 
@@ -20,7 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (models.models, run.run, sweep.sweep, plot.plot):
+for command in (models.models, run.run, sweep, web.sweep, plot.plot, web.web):
     app.command()(command)
 
 

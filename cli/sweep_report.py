@@ -43,8 +43,8 @@ def run_and_report(plan: Plan, targets: Mapping[str, str], draw: bool, **options
     written = list(storage.paths.values())
     if sweep.recovered:
         say(f"{sweep.recovered:,} of {plan.design.runs:,} runs were already done")
-    if len(table := sweep.summary.table()):
-        say(_summary_text(sweep.summary, table))
+    if len(table := sweep.summaries[0].table()):
+        say(_summary_text(sweep.summaries[0], table))
     if picture and (len(table) or not picture.exists()) and _draw(sweep, table, picture):
         written.append(picture)
     say(f"seed {plan.seed}" + f"; results in {', '.join(map(str, written))}" * bool(written))
@@ -73,7 +73,7 @@ def _figure(number: float) -> str:
 
 
 def _draw(sweep: Sweep, table: Any, picture: Path) -> bool:
-    plan, summary, paths = sweep.plan, sweep.summary, sweep.storage.paths
+    plan, summary, paths = sweep.plan, sweep.summaries[0], sweep.storage.paths
     readable = paths.get("tidy") or paths.get("table")
     try:
         if (

@@ -50,6 +50,7 @@ class Agent(mesa.Agent):
     A model makes its agents with `populate`, and has them act with `ask`.
     """
 
+    buttons: ClassVar[Sequence[str]] = ()  # methods that a user of the page may call by hand
     _fields: ClassVar[dict[str, Field]] = {}
     if TYPE_CHECKING:
         model: Any

@@ -59,7 +59,7 @@ class Asker:
         self._launchers: dict[Any, Launch] = {}
         self._compiled: dict[Any, int] = {}
         self._whole_ticks = engine != "python"
-        self._warned: set[str] = set()
+        self.said: set[str] = set()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Asker, (self.engine,)
@@ -141,8 +141,8 @@ class Asker:
         return result
 
     def _warn(self, message: str) -> None:
-        if message not in self._warned:
-            self._warned.add(message)
+        if message not in self.said:
+            self.said.add(message)
             warnings.warn(message, FallbackWarning, stacklevel=1)
 
 

@@ -9,6 +9,18 @@ import numpy as np
 Result = TypeVar("Result")
 
 
+def without_drawing(model: Any, look: Callable[[Any], Result]) -> Result:
+    """Looking at a run must not change it, even if the look samples at random."""
+    position, generator = model.random.position, model.__dict__.pop("rng", None)
+    try:
+        return look(model)
+    finally:
+        model.random.position = position
+        model.__dict__.pop("rng", None)
+        if generator is not None:
+            model.rng = generator
+
+
 class Metric(Generic[Result]):
     """A read-only attribute of a model that `run` and `sweep` record."""
 
@@ -20,15 +32,7 @@ class Metric(Generic[Result]):
     def __get__(self, model: Any, owner: type | None = None) -> Result:
         if model is None:
             return self  # type: ignore[return-value]
-        # How often a run is measured must not change it, even if a metric samples at random.
-        position, generator = model.random.position, model.__dict__.pop("rng", None)
-        try:
-            value = self.measure(model)
-        finally:
-            model.random.position = position
-            model.__dict__.pop("rng", None)
-            if generator is not None:
-                model.rng = generator
+        value = without_drawing(model, self.measure)
         return value.item() if isinstance(value, np.generic) else value
 
     def __set__(self, model: Any, value: Any) -> NoReturn:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import mesa
 import numpy as np
 from mesa.agent import AgentSet
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from allerta.core import mesa_bridge
 from allerta.core.agent import Agent
@@ -112,6 +112,17 @@ class Model(mesa.Model):
     def agent_shares(self) -> Mapping[type[Agent], float]:
         """The share of the population that each class makes up. They are placed at random."""
         return {self.agent_class: 1}
+
+    def legend(self) -> Mapping[str, tuple[str, ArrayLike]]:
+        """How the page draws agents: for each label a colour, and a mask of those who have it.
+
+        An agent gets the first label whose mask is true for it. By default, one is made up.
+        """
+        return {}
+
+    def theory(self, ticks: int) -> Mapping[str, ArrayLike]:
+        """What theory predicts for some metrics, from tick 0 to `ticks`, to draw beside a run."""
+        return {}
 
     # What a model calls
 

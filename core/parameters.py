@@ -28,15 +28,17 @@ def param(
     step: float | None = None,
     slider: tuple[float, float] | None = None,
     choices: Sequence[Any] | None = None,
+    needs_setup: bool = False,
     help: str = "",
 ) -> Any:
     """Declare a parameter of a model: its validation, its flag, its slider and its CSV column.
 
     `min`, `max` and `choices` are limits. `step` and `slider` only suggest values worth trying.
+    `needs_setup` says that a change has no effect until the model is set up again.
 
         fatigue: float = param(0.05, min=0, max=1, step=0.01, help="Care lost per tick on alert")
     """
-    return Parameter(default, min, max, step, slider, tuple(choices or ()), help)
+    return Parameter(default, min, max, step, slider, tuple(choices or ()), needs_setup, help)
 
 
 def snake_case(name: str) -> str:
@@ -78,6 +80,7 @@ class Parameter:
     step: float | None
     slider: tuple[float, float] | None
     choices: tuple[Any, ...]
+    needs_setup: bool
     help: str
     name: str = ""
     kind: type = object

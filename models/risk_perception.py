@@ -1,7 +1,7 @@
 """How the perception of risk slows an epidemic."""
 
 import warnings
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from allerta.agents import Person
 from allerta.core import Agent, metric, param
@@ -12,8 +12,10 @@ class RiskPerception(NetworkModel):
     """An SIS epidemic on a network, in which people with sick neighbours take precautions.
 
     Try raising risk_perception until the epidemic dies out, then raise preferential_attachment:
-    hubs keep it alive. After Bagnoli, Liò and Sguanci, Phys. Rev. E 76, 061904 (2007), and
-    G. Leone, "Influence of risk perception in epidemic spreading: an agent-based approach".
+    hubs keep it alive.
+
+    After Bagnoli, Liò and Sguanci, Phys. Rev. E 76, 061904 (2007), and G. Leone, "Influence of
+    risk perception in epidemic spreading: an agent-based approach".
     """
 
     agent_class: ClassVar[type[Agent]] = Person
@@ -70,6 +72,14 @@ class RiskPerception(NetworkModel):
         if self.stop_when_saturated and self.count("infected") == self.count():
             return "saturated"
         return None
+
+    def legend(self) -> dict[str, tuple[str, Any]]:
+        # Red, yellow and green of three different lightnesses, for colour-blind readers.
+        return {
+            "sick": ("#B3122A", self.column("state") > 0),
+            "recovered": ("#FFD43B", self.column("infected")),
+            "never infected": ("#2BA58A", True),
+        }
 
     @metric
     def fraction_susceptibles(self) -> float:

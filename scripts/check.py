@@ -8,13 +8,17 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 if sys.version_info < (3, 11):  # noqa: UP036
     sys.exit("Allerta needs Python 3.11 or later.")
 
+from browser import prepare_chromium
 from environment import ROOT, prepare
+
+BROWSER_SETUP = threading.Lock()
 
 
 def find_python(version: str) -> str | None:
@@ -32,6 +36,8 @@ def check(version: str, python: str, first: bool) -> bool:
     commands = [["pytest", "-q", "-p", "no:cacheprovider", *sys.argv[1:]]]
     if first:
         commands[:0] = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]]
+    with BROWSER_SETUP:
+        prepare_chromium(interpreter)
     passed = True
     with tempfile.TemporaryDirectory() as cache:
         for command in commands:

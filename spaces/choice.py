@@ -35,7 +35,9 @@ class NetworkChoice:
             require_room(self.nodes, generators.most_links(self.nodes, each))
             return self.nodes
         if isinstance(self.source, str | os.PathLike):
-            return len(self._read())
+            network = self._read()
+            require_room(len(network), len(network.targets) // 2)
+            return len(network)
         import networkx as nx
 
         if not isinstance(self.source, nx.Graph):

@@ -64,7 +64,7 @@ def grid(nodes: int) -> Network:
     left = cells[:-1][cells[1:] % width != 0]
     upper = cells[: nodes - width]
     links = [np.column_stack([left, left + 1]), np.column_stack([upper, upper + width])]
-    return Network(range(nodes), np.concatenate(links))
+    return Network(range(nodes), np.concatenate(links), grid_width=width)
 
 
 def most_links(nodes: int, links_per_node: int) -> int:

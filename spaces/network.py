@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from contextvars import ContextVar
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +18,8 @@ if TYPE_CHECKING:
     import networkx as nx
 
 Nodes = NDArray[np.int32]
-MAX_NODES = 2**31 - 1
+# The most nodes and links there may be. The page lowers this for what its visitors ask for.
+size_limit = ContextVar("size_limit", default=(2**31 - 1, 2**31 - 1))
 
 
 class Network:
@@ -34,11 +36,13 @@ class Network:
         *,
         directed: bool = False,
         original: nx.Graph | None = None,
+        grid_width: int | None = None,
     ) -> None:
         """`links` has one row per link, with no loops and no repeats."""
         self.labels = labels
         self.directed = directed
-        self._original = original
+        self.grid_width = grid_width  # set if the nodes are the cells of a grid, row by row
+        self.original = original
         self.offsets = np.zeros(len(labels) + 1, np.int64)
         self.targets = np.empty(len(links) if directed else 2 * len(links), np.int32)
         _sort_by_source(np.ascontiguousarray(links), directed, self.offsets, self.targets)
@@ -84,10 +88,10 @@ class Network:
         import networkx as nx
 
         graph = nx.DiGraph() if self.directed else nx.Graph()
-        if self._original is not None:
-            graph.add_nodes_from(self._original.nodes(data=True))
+        if self.original is not None:
+            graph.add_nodes_from(self.original.nodes(data=True))
             graph.add_edges_from(
-                link for link in self._original.edges(data=True) if link[0] != link[1]
+                link for link in self.original.edges(data=True) if link[0] != link[1]
             )
         else:
             graph.add_nodes_from(self.labels)
@@ -98,9 +102,11 @@ class Network:
 def require_room(nodes: int, links: int) -> None:
     """Refuse a network that can't be built on this machine."""
     # Links take most while they are sorted into `targets`; each node will also carry an agent.
-    require_memory(48 * nodes + 16 * links, f"a network of {nodes:,} nodes and {links:,} links")
-    if max(nodes, links) > MAX_NODES:
-        raise InputError(f"a network can have at most {MAX_NODES:,} nodes, and as many links")
+    wanted = f"a network of {nodes:,} nodes and {links:,} links"
+    require_memory(48 * nodes + 16 * links, wanted)
+    most_nodes, most_links = size_limit.get()
+    if nodes > most_nodes or links > most_links:
+        raise InputError(f"{wanted} is past the limit of {most_nodes:,} nodes and {most_links:,} links")
 
 
 @native("(int32[:, ::1], boolean, int64[::1], int32[::1])")

@@ -1,12 +1,16 @@
 """The error for bad input, and help with wording it."""
 
+import contextlib
 import difflib
 import sysconfig
+import threading
 import traceback
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 _INSTALLED = tuple(sysconfig.get_path(part) for part in ("stdlib", "purelib", "platlib"))
+_catching = threading.RLock()
 
 
 class InputError(ValueError):
@@ -23,7 +27,7 @@ def suggest(name: str, known: Iterable[str]) -> str:
 def is_users_file(filename: str) -> bool:
     """Whether code in this file is the user's own, rather than Python's, a library's or ours."""
     ours = str(Path(__file__).parent.parent)
-    packages = ("agents", "batch", "cli", "core", "models", "spaces", "support")
+    packages = ("agents", "batch", "cli", "core", "models", "spaces", "support", "web")
     foreign = (*_INSTALLED, "<frozen", "<allerta", *(str(Path(ours, name)) for name in packages))
     return not filename.startswith(foreign)
 
@@ -45,3 +49,10 @@ def describe(error: BaseException) -> str:
 def point_at(filename: str, number: int | None, line: str | None) -> str:
     """A place in source code, as messages show it."""
     return f"{filename}, line {number}" + (f": {line.strip()}" if line else "")
+
+
+@contextlib.contextmanager
+def caught_warnings() -> Iterator[list[warnings.WarningMessage]]:
+    """Collect warnings in place of showing them. Python's own way isn't safe with threads."""
+    with _catching, warnings.catch_warnings(record=True, action="always") as caught:
+        yield caught

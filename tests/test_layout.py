@@ -16,6 +16,7 @@ PUBLIC = {
     "models": "RiskPerception",
     "spaces": "",
     "support": "",
+    "web": "Explorer",
 }
 
 

@@ -7,11 +7,11 @@ import dis
 import functools
 import inspect
 import linecache
-import warnings
 from collections.abc import Iterator
 from types import CodeType
 
 from allerta.core.compiler.values import Unsupported
+from allerta.support.errors import caught_warnings
 
 Definition = ast.FunctionDef | ast.Lambda
 _SUSPENDS = inspect.CO_GENERATOR | inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR
@@ -42,7 +42,7 @@ def _compiled(text: str, flags: int, alone: bool) -> tuple[ast.Module, frozenset
     """A notebook compiles each statement of a cell `alone`, which gives slightly other code."""
     flags |= ast.PyCF_ALLOW_TOP_LEVEL_AWAIT
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with caught_warnings():
             tree = ast.parse(text)
             units = [ast.Module([statement], []) for statement in tree.body] if alone else [tree]
             modules = [compile(unit, "", "exec", flags, dont_inherit=True) for unit in units]

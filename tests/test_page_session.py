@@ -1,0 +1,160 @@
+"""The page's Python side, without a browser."""
+
+import gc
+import queue
+import weakref
+
+import networkx as nx
+import numpy as np
+import pytest
+import solara
+from conftest import wait_until
+from scipy import spatial
+
+from allerta.core import Agent, Model, metric, param
+from allerta.models import RiskPerception
+from allerta.spaces import generators
+from allerta.spaces.network import Network
+from allerta.web import Explorer, layout
+from allerta.web.describe import live_parameters
+from allerta.web.session import Session
+
+
+class Coin(Agent):
+    heads: bool = False
+
+    def toss(self):
+        self.heads = self.random.random() < self.model.bias
+
+
+class Coins(Model):
+    agent_class = Coin
+    coins: int = param(30)
+    bias: float = param(0.5)
+
+    def setup(self):
+        self.populate(self.coins)
+
+    def step(self):
+        self.ask("toss")
+
+    @metric
+    def nothing(self):
+        return float("nan")
+
+
+@pytest.fixture
+def talk():
+    """Open a session. `say` sends it a message, and `hear` waits for one of a kind."""
+    sessions = []
+
+    def talk(model, query=""):
+        heard = queue.SimpleQueue()
+        sessions.append(session := Session(model, lambda *message: heard.put(message)))
+
+        def hear(kind):
+            while (message := heard.get(timeout=60))[0]["kind"] != kind:
+                pass
+            return message
+
+        def say(kind, *buffers, **content):
+            session.receive({"kind": kind, **content}, list(buffers))
+
+        say("hello", query=query)
+        return session, say, hear
+
+    yield talk
+    for session in sessions:
+        session.close()
+
+
+def test_which_parameters_can_change_in_mid_run():
+    assert live_parameters(Coins, (Coin,)) == {"bias", "step_limit"}
+    assert set(RiskPerception._parameters) - live_parameters(RiskPerception, (RiskPerception.agent_class,)) == {
+        *("network", "num_nodes", "links_per_node", "preferential_attachment", "initial_infected")
+    }
+
+
+def test_a_model_that_declares_nothing_for_the_page_is_still_drawn(talk):
+    _, say, hear = talk(Coins, "bias=1")
+    assert hear("geometry")[0] == {"kind": "geometry", "size": 30, "width": 6}
+    hear("frame")
+    say("step")
+    frame, (looks,) = hear("frame")
+    assert [(label, count) for label, _, count in frame["legend"]] == [("heads?", 30), ("not heads?", 0)]
+    assert (looks, frame["rows"]) == (bytes(30), [["nan"]])
+
+
+def test_geometry_is_sent_once_and_frames_wait_to_be_drawn(talk):
+    session, say, hear = talk(RiskPerception, "seed=1&risk-perception=0&stop-when-saturated=false")
+    assert sum(map(len, hear("geometry")[1])) == 1000 * 12 + 3000 * 8
+    kinds, send = [], session._transmit
+    hear("frame")
+    session._transmit = lambda message, buffers: (kinds.append(message["kind"]), send(message, buffers))
+    say("setup")
+    say("speed", ticks_a_second=None)
+    say("go")
+    wait_until(lambda: session._run.model.ticks == 1000)
+    assert ("geometry" in kinds, kinds.count("frame")) == (False, 1)
+    sent = len(hear("frame")[0]["rows"])
+    say("drawn", frames=2)
+    frame, (looks,) = hear("frame")
+    assert (frame["first"], sent + len(frame["rows"]), len(looks)) == (sent, 1001, 1000)
+
+
+@pytest.mark.parametrize(
+    ("kind", "content", "message"),
+    [
+        ("set", {"name": "network", "text": "/etc/hostname"}, "must be one of"),
+        ("set", {"name": "step_limit", "text": "1e9"}, "at most 100,000"),
+        ("sweep", {"vary": [["network", "grid,README.md"]], "repetitions": "1"}, "must be one of"),
+        ("sweep", {"vary": [["num_nodes", "10,200000"]], "repetitions": "1"}, "limit of 100,000"),
+        ("sweep", {"vary": [["infectivity", "0:0.0001:1"]], "repetitions": "1"}, "500 settings"),
+        ("choose", {"name": "os:system"}, "offers"),
+        ("press", {"button": "remove"}, "no button"),
+        ("nonsense", {}, "nonsense"),
+    ],
+)
+def test_what_a_visitor_may_not_ask_for(talk, kind, content, message):
+    _, say, hear = talk(RiskPerception, "num-nodes=20")
+    say("select", row=0)
+    say(kind, **content)
+    assert message in hear("notice")[0]["text"]
+
+
+def test_a_sweep_on_an_upload_names_the_visitors_file(talk):
+    _, say, hear = talk(RiskPerception, "num-nodes=20&seed=1")
+    say("upload", b"a b\nb c\n", name="ward.txt")
+    say("sweep", vary=[], repetitions="2")
+    while hear("sweep")[0]["state"] == "running":
+        pass
+    say("download", what="results")
+    assert hear("download")[1][0].count(b",ward.txt,3,") == 2
+    say("download", what="experiment")
+    assert b'network = "ward.txt"' in hear("download")[1][0]
+
+
+def test_the_component_renders_in_a_notebook_and_closing_it_frees_the_model():
+    box, context = solara.render(Explorer(Coins), handle_error=False)
+    (widget,) = box.children
+    session = widget._session
+    widget._handle_custom_msg({"kind": "hello"}, [])
+    model = weakref.ref(wait_until(lambda: session._run).model)
+    context.close()
+    wait_until(lambda: gc.collect() < 0 or model() is None)
+
+
+def test_no_two_of_a_thousand_nodes_overlap_and_the_picture_is_stable():
+    network = generators.attachment(1000, 3, 0.6, seed=1)
+    places, radii = layout.positions(network, lambda _: None), layout.radii(network)
+    gaps = spatial.distance.squareform(spatial.distance.pdist(places)) - radii - radii[:, None]
+    assert gaps[np.triu_indices(1000, 1)].min() > 0
+    assert radii[np.diff(network.offsets).argmax()] > 2.5 * np.median(radii)
+    assert (places == layout.positions(network, lambda _: None)).all()
+
+
+def test_linked_nodes_are_drawn_close():
+    network = Network.from_networkx(nx.planted_partition_graph(6, 60, 0.15, 0.002, seed=1))
+    places = layout.positions(network, lambda _: None)
+    lengths = np.hypot(*np.diff(places[network.links()], axis=1)[:, 0].T)
+    assert np.median(lengths) < 0.4 * np.median(spatial.distance.pdist(places))

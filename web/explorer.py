@@ -1,0 +1,52 @@
+"""The Solara component, and the widget inside it that joins a `Session` to the browser.
+
+Controls, world and plot are drawn by the browser from small messages. Rendering them through Python
+would cost a round trip for every frame.
+"""
+
+from pathlib import Path
+from typing import Any
+
+import anywidget
+import solara
+import traitlets
+
+from allerta.batch.loading import load_model
+from allerta.core import Model
+from allerta.web.session import Session
+
+_STATIC = Path(__file__).with_name("static")
+_SCRIPTS = ("dom", "chart", "world", "inspector", "controls", "monitors", "experiment", "page")
+
+
+class _Page(anywidget.AnyWidget):
+    _esm = "\n".join((_STATIC / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS)
+    _css = (_STATIC / "page.css").read_text(encoding="utf-8")
+    first_model = traitlets.Any()
+    whole_window = traitlets.Bool().tag(sync=True)
+
+    def __init__(self, **traits: Any) -> None:
+        super().__init__(**traits)
+        self._session: Session | None = Session(self.first_model, self.send)
+        self.on_msg(self._receive)
+
+    def _receive(self, _widget: Any, message: Any, buffers: list[Any]) -> None:
+        if self._session:
+            self._session.receive(message, buffers)
+
+    def close(self) -> None:
+        if session := getattr(self, "_session", None):
+            self._session = None
+            session.close()
+        super().close()
+
+
+def page(model: type[Model], whole_window: bool) -> Any:
+    element = _Page.element(first_model=model, whole_window=whole_window)  # type: ignore[attr-defined]
+    return element.key(str(id(model)))
+
+
+@solara.component
+def Explorer(model: type[Model] | str | None = None) -> Any:
+    """The page of `allerta web`, for a notebook or a Solara app: `Explorer(RiskPerception)`."""
+    return page(solara.use_memo(lambda: load_model(model), [model]), whole_window=False)

@@ -1,0 +1,132 @@
+"""Where to draw the nodes of a network: linked ones close, hubs large, and none on top of another.
+
+Lengths are in units of a typical node's radius. The same network always gets the same picture.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from allerta.spaces.network import Network
+from allerta.support.native import native
+
+_AREA_PER_NODE = 13.0
+_LARGEST_RADIUS = 3.0
+_GAP = 0.35
+_MESH = 16  # distant nodes repel as the centres of this many cells each way
+
+
+def radii(network: Network) -> Any:
+    """Area grows with degree."""
+    degrees = np.diff(network.offsets) + np.diff(network.reverse.offsets)
+    return np.clip(((degrees + 0.5) / (degrees.mean() + 0.5)) ** 0.6, 0.6, _LARGEST_RADIUS)
+
+
+def positions(network: Network, report: Callable[[float], None]) -> Any:
+    """One row of x and y for each node. `report` is told the share that is done."""
+    size = len(network)
+    reach = math.sqrt(_AREA_PER_NODE * max(size, 150) / math.pi)
+    if (given := _given_positions(network)) is not None:
+        return _spread(given, reach)
+    links = sparse.csr_array((np.ones(len(network.targets)), network.targets, network.offsets), (size, size))
+    links = links + links.T + sparse.eye_array(size)
+    average = sparse.diags_array(1 / links.sum(axis=1)) @ links
+    places = _rough_positions(average, reach)
+    sizes, rounds = radii(network), int(np.clip(1e6 / size, 30, 250))
+    for done in range(rounds):
+        report(done / rounds)
+        # Links pull, all nodes push one another, and a weak pull to the middle holds the pieces.
+        force = (average @ places - places) - 0.06 * places
+        _repel(places, force, 0.3 * reach**2 / size, np.zeros((_MESH * _MESH, 3)))
+        length = np.maximum(np.hypot(*force.T), 1e-9)[:, None]
+        stride = 0.15 * reach * (1 - done / rounds) ** 2
+        places = _spread(places + force * np.minimum(0.8, stride / length), reach)
+        if done > 0.7 * rounds:
+            _separate(places, sizes)
+    for _ in range(rounds // 3):
+        _separate(places, sizes)
+    return places
+
+
+def _given_positions(network: Network) -> Any:
+    """A graph's own `pos` attributes, or labels that are coordinates, as in networkx's lattices."""
+    if network.original is None:
+        return None
+    try:
+        given = np.array([pos for _, pos in network.original.nodes(data="pos")], float)
+        given = given if given.ndim == 2 else np.array(network.labels, float)
+    except (TypeError, ValueError):
+        return None
+    return given * (1, -1) if given.shape[1:] == (2,) and np.isfinite(given).all() else None
+
+
+def _rough_positions(average: Any, reach: float) -> Any:
+    """Averaging random places over neighbours, again and again, brings out the large shape."""
+    random = np.random.default_rng(0)
+    places = random.normal(size=(average.shape[0], 2))
+    for _ in range(20):
+        for _ in range(5):
+            places = (places + average @ places) / 2
+        places -= places.mean(axis=0)
+        places[:, 1] -= places[:, 0] * (places[:, 0] @ places[:, 1]) / (places[:, 0] @ places[:, 0] + 1e-300)
+        # By rank, or else all but a few nodes would end in one spot.
+        places = places.argsort(axis=0).argsort(axis=0) + random.uniform(-1, 1, places.shape)
+    return _spread(places, reach)
+
+
+def _spread(places: Any, reach: float) -> Any:
+    """Centred, and as spread out as an even disc of radius `reach`."""
+    centred = places - places.mean(axis=0)
+    return np.ascontiguousarray(centred * (reach / (math.sqrt(2 * (centred**2).sum(axis=1).mean()) or 1)))
+
+
+def _separate(places: Any, sizes: Any) -> None:
+    width = 2 * _LARGEST_RADIUS + _GAP
+    cells = ((places - places.min(axis=0)) // width).astype(np.int64) + 1
+    side = int(cells.max()) + 2
+    cell = cells[:, 0] * side + cells[:, 1]
+    starts = np.concatenate([[0], np.cumsum(np.bincount(cell, minlength=side * side))])
+    _push_apart(places, sizes, cell, np.argsort(cell, kind="stable"), starts, side)
+
+
+@native("(float64[:, ::1], float64[:, ::1], float64, float64[:, ::1])")
+def _repel(places: Any, force: Any, strength: float, mesh: Any) -> None:
+    extent = 1e-9
+    for node in range(len(places)):
+        extent = max(extent, abs(places[node, 0]), abs(places[node, 1]))
+    width = 2.001 * extent / _MESH
+    exact = len(places) <= len(mesh)
+    for node in range(len(places)):
+        x, y = places[node, 0], places[node, 1]
+        cell = node if exact else int((x + extent) / width) * _MESH + int((y + extent) / width)
+        mesh[cell, 2] += 1
+        mesh[cell, 0] += (x - mesh[cell, 0]) / mesh[cell, 2]
+        mesh[cell, 1] += (y - mesh[cell, 1]) / mesh[cell, 2]
+    softening = 1.0 if exact else 0.3 * width * width
+    for node in range(len(places)):
+        push_x = push_y = 0.0
+        for cell in range(len(mesh)):
+            across, down = places[node, 0] - mesh[cell, 0], places[node, 1] - mesh[cell, 1]
+            weight = mesh[cell, 2] / (across * across + down * down + softening)
+            push_x, push_y = push_x + across * weight, push_y + down * weight
+        force[node, 0] += strength * push_x
+        force[node, 1] += strength * push_y
+
+
+@native("(float64[:, ::1], float64[::1], int64[::1], int64[::1], int64[::1], int64)")
+def _push_apart(places: Any, sizes: Any, cell: Any, by_cell: Any, starts: Any, side: int) -> None:
+    for node in by_cell:
+        for column in range(cell[node] - side, cell[node] + side + 1, side):
+            for index in range(starts[column - 1], min(starts[column + 2], starts[column - 1] + 500)):
+                other = by_cell[index]
+                across = places[node, 0] - places[other, 0] + 1e-6 * (node - other) / len(sizes)
+                down = places[node, 1] - places[other, 1]
+                wanted, squared = sizes[node] + sizes[other] + _GAP, across * across + down * down
+                if other != node and squared < wanted * wanted:
+                    shift = 0.5 * (wanted / math.sqrt(squared) - 1)
+                    for axis, gap in ((0, across), (1, down)):
+                        places[node, axis] += shift * gap
+                        places[other, axis] -= shift * gap

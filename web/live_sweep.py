@@ -1,0 +1,100 @@
+"""A sweep started from the page. It is the runner of `allerta sweep`, in a thread."""
+
+import contextlib
+import io
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from allerta.batch.summary import Summary
+from allerta.batch.sweep import Sweep
+from allerta.batch.values import many_values
+from allerta.core import InputError
+from allerta.core.parameters import spell
+from allerta.web.settings import MAX_TEXT, Settings
+from allerta.web.view import for_json
+
+MAX_SETTINGS = 500
+MAX_RUNS = 10_000
+RUN_SECONDS = 300.0
+_REPORT_SECONDS = 0.25
+
+
+class LiveSweep:
+    def __init__(
+        self,
+        settings: Settings,
+        typed: list[Any],
+        repetitions: str,
+        send: Callable[..., None],
+        complain: Callable[[BaseException], None],
+    ) -> None:
+        if not repetitions.strip().isdecimal() or len(repetitions) > 9:
+            raise InputError(f"repetitions must be a whole number, not {repetitions[:30]!r}")
+        self.plan = settings.plan(_variables(settings, typed), int(repetitions))
+        if self.plan.design.runs > MAX_RUNS:
+            raise InputError(
+                f"this sweep has {self.plan.design.runs:,} runs, and the page's limit is "
+                f"{MAX_RUNS:,}; `allerta sweep` takes more"
+            )
+        self.results = io.BytesIO()
+        self._sweep = Sweep(self.plan, {"tidy": self.results}, timeout=RUN_SECONDS)
+        self._sweep.summaries = [Summary(self.plan, index) for index in range(len(self.plan.metrics))]
+        self._send, self._complain = send, complain
+        self._cancelled = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="allerta sweep", daemon=True)
+        self._thread.start()
+
+    def cancel(self) -> None:
+        """Return once its workers have ended."""
+        self._cancelled.set()
+        self._thread.join()
+
+    def _run(self) -> None:
+        state, reported = "done", 0.0
+        try:
+            with contextlib.closing(self._sweep.steps()) as steps:
+                self._report("running")
+                for _ in steps:
+                    if self._cancelled.is_set():
+                        state = "cancelled"
+                        break
+                    if time.monotonic() > reported + _REPORT_SECONDS:
+                        self._report("running")
+                        reported = time.monotonic()
+        except Exception as error:
+            state = "failed"
+            self._complain(error)
+        self._report(state)
+
+    def _report(self, state: str) -> None:
+        sweep = self._sweep
+        variables = sweep.summaries[0].variables if sweep.summaries else []
+        tables = [
+            [
+                [[*map(for_json, key)] if variables else [], *map(for_json, numbers)]
+                for key, *numbers in summary.table()[["count", "mean", "low", "high"]].itertuples()
+            ]
+            for summary in sweep.summaries
+        ]
+        counts = {"done": sweep.done, "failed": sweep.failed, "runs": self.plan.design.runs}
+        levels = [[*map(for_json, self.plan.constants[name])] for name in variables]
+        said = list(self.plan.said)
+        self._send("sweep", state=state, variables=variables, levels=levels, tables=tables, said=said, **counts)
+
+
+def _variables(settings: Settings, typed: list[Any]) -> dict[str, Any]:
+    vary: dict[str, Any] = {}
+    count = 1
+    for name, text in typed:
+        parameter = settings.parameter(name)
+        if parameter.name in vary:
+            raise InputError(f"{parameter.name} is varied twice")
+        if len(text) > MAX_TEXT:
+            raise InputError(f"{parameter.name}: the values can have at most {MAX_TEXT} characters")
+        values = many_values(parameter, text)
+        if (count := count * len(values)) > MAX_SETTINGS:
+            raise InputError(f"a sweep can have at most {MAX_SETTINGS} settings on this page")
+        vary[parameter.name] = [settings.read(parameter, spell(value)) for value in values]
+    return vary

@@ -1,0 +1,117 @@
+"""One tab's choice of parameters. All of it comes from a visitor, and none of it may name a file."""
+
+import os
+import re
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
+
+from allerta.batch import Experiment
+from allerta.batch.plan import Plan
+from allerta.core import InputError, Model
+from allerta.core.model import checked_seed
+from allerta.core.parameters import Parameter, look_up, spell
+from allerta.spaces.choice import GENERATORS, NetworkChoice, generator_named
+
+MAX_SIZE = (100_000, 1_000_000)  # agents, links
+MAX_STEPS = 100_000
+MAX_UPLOAD_BYTES = 10_000_000
+MAX_UPLOADS = 5
+MAX_TEXT = 500
+
+
+class Settings:
+    def __init__(self, model: type[Model]) -> None:
+        self.seed = checked_seed(None)
+        self.uploads: dict[str, str] = {}  # by the name that the visitor's file had
+        self._folder = tempfile.TemporaryDirectory(prefix="allerta-")
+        self.choose(model)
+
+    def choose(self, model: type[Model]) -> None:
+        self.model = model
+        self.values = {name: parameter.default for name, parameter in model._parameters.items()}
+
+    def close(self) -> None:
+        self._folder.cleanup()
+
+    def parameter(self, name: str) -> Parameter:
+        return self.model._parameters[look_up(name, self.model._parameters, "parameter")]
+
+    def options(self, parameter: Parameter) -> dict[str, Any]:
+        """All that a chooser offers, by its text."""
+        offered = parameter.choices or (parameter.default,)
+        if parameter.name == "network" and parameter.kind is object:
+            offered = (*offered, *GENERATORS, *self.uploads)
+        return {spell(value): value for value in offered}
+
+    def read(self, parameter: Parameter, text: str) -> Any:
+        """The value for what a visitor typed or linked to."""
+        if len(text) > MAX_TEXT:
+            raise InputError(f"{parameter.name}: a value can have at most {MAX_TEXT} characters")
+        if parameter.kind is not object:
+            return self.allowed(parameter, parameter.parse(text))
+        options = self.options(parameter)
+        if text not in options:
+            raise InputError(f"{parameter.name} must be one of {', '.join(options)} on this page")
+        return options[text]
+
+    def allowed(self, parameter: Parameter, value: Any) -> Any:
+        if parameter.name == "step_limit" and value > MAX_STEPS:
+            raise InputError(f"step_limit can be at most {MAX_STEPS:,} on this page")
+        is_free_text = parameter.kind is str and not parameter.choices and value != parameter.default
+        if is_free_text and (re.search(r"[/\\~:\0]|\.[A-Za-z]", value) or os.path.lexists(value)):
+            raise InputError(f"{parameter.name} can't be the name of a file on this page")
+        return value
+
+    def set(self, name: str, text: str) -> str:
+        """Set a parameter or the seed, and give its Python name."""
+        if name == "seed":
+            if not re.fullmatch(r"[0-9]{1,18}", text.strip()):
+                raise InputError(f"seed must be a whole number of up to 18 digits, not {text[:30]!r}")
+            self.seed = int(text)
+            return name
+        parameter = self.parameter(name)
+        self.values[parameter.name] = self.read(parameter, text)
+        return parameter.name
+
+    def upload(self, name: str, content: bytes) -> None:
+        """Keep a network file, and choose it."""
+        if "network" not in self.values:
+            raise InputError("this model takes no network")
+        if len(content) > MAX_UPLOAD_BYTES:
+            raise InputError(f"an upload can have at most {MAX_UPLOAD_BYTES:,} bytes")
+        name = re.sub(r"[^\w. -]", "_", re.split(r"[/\\]", name)[-1])[-50:].strip(". ") or "network"
+        name += ".txt" * bool(generator_named(name))
+        path = Path(tempfile.mkdtemp(dir=self._folder.name), name)
+        path.write_bytes(content)
+        try:
+            NetworkChoice(str(path), 0, 0, 0).checked_size()
+        except BaseException:
+            path.unlink()
+            raise
+        self.uploads.pop(name, None)
+        self.uploads = dict([*self.uploads.items(), (name, str(path))][-MAX_UPLOADS:])
+        for kept in Path(self._folder.name).glob("*/*"):
+            if str(kept) not in self.uploads.values():
+                kept.unlink()
+        self.values["network"] = name
+
+    def changed(self) -> dict[str, Any]:
+        """The values that aren't the defaults."""
+        parameters = self.model._parameters
+        return {name: v for name, v in self.values.items() if spell(v) != spell(parameters[name].default)}
+
+    def plan(self, vary: Mapping[str, Any], repetitions: int) -> Plan:
+        fixed = {name: value for name, value in self.changed().items() if name not in vary}
+        experiment = Experiment(self.model, set=fixed, vary=vary, repetitions=repetitions, seed=self.seed)
+        return Plan(experiment, self.uploads)
+
+    def link(self, model_name: str) -> str:
+        """The query that restores these settings. An upload can't be part of it."""
+        changed = {n.replace("_", "-"): spell(v) for n, v in self.changed().items() if spell(v) not in self.uploads}
+        return urlencode({"model": model_name, "seed": self.seed} | changed)
+
+    def hide_paths(self, message: str) -> str:
+        return re.sub(re.escape(self._folder.name) + r"[/\\]\w+[/\\]", "", message)
