@@ -228,9 +228,13 @@ class Plan:
             raise
         except (Exception, SystemExit) as error:
             return Result.failure(run, describe(error))
-        # A model refers to itself, and Python's collector doesn't count the bytes in arrays.
-        if model.count() > 20_000:
-            del model
+        # A model refers to itself, so it would wait for Python's collector, which is seldom called
+        # and doesn't count the bytes in arrays. A hook may have kept it, though.
+        is_large = model.count() > 20_000
+        if not (experiment.before_run or experiment.after_run):
+            vars(model).clear()
+        del model
+        if is_large:
             gc.collect()
         return result
 

@@ -20,7 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (models.models, run.run, sweep, web.sweep, plot.plot, web.web):
+for command in (models.models, run.run, sweep.sweep, plot.plot, web.web):
     app.command()(command)
 
 

@@ -31,7 +31,7 @@ class RiskPerception(NetworkModel):
         0.031, min=0, max=1, step=0.001, help="Chance of being sick at the start"
     )
     risk_perception: float = param(
-        0.2, min=0, step=0.01, slider=(0, 1), help="J: infectivity falls by exp(-J * alert)"
+        0.2, min=0, step=0.01, slider=(0, 1), help="Care taken: the J in exp(-J * alert)"
     )
     num_states: int = param(
         2, min=1, max=32767, step=1, slider=(1, 20), help="Ticks that an infection lasts"

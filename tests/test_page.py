@@ -276,6 +276,11 @@ def test_the_server_is_on_loopback_and_answers_only_its_own_origin(server, refus
     assert "can't listen" in refused("web", "--port", address.port, "--no-open")
 
 
+def test_telemetry_is_off_whatever_the_environment_says(python):
+    check = "from allerta.web import server as s; s._configure_solara(); print(s.settings.telemetry.mixpanel_enable)"
+    assert python("-c", check, SOLARA_TELEMETRY_MIXPANEL_ENABLE="true").stdout == "False\n"
+
+
 def test_missing_assets_are_reported_in_the_terminal(tmp_path):
     command = [sys.executable, "-m", "allerta.cli", "web", "--port", "0", "--no-open"]
     environment = os.environ | {"SOLARA_ASSETS_PROXY_CACHE_DIR": str(tmp_path)}

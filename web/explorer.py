@@ -49,4 +49,5 @@ def page(model: type[Model], whole_window: bool) -> Any:
 @solara.component
 def Explorer(model: type[Model] | str | None = None) -> Any:
     """The page of `allerta web`, for a notebook or a Solara app: `Explorer(RiskPerception)`."""
-    return page(solara.use_memo(lambda: load_model(model), [model]), whole_window=False)
+    loaded = solara.use_memo(lambda: load_model(model), [model])
+    return page(loaded, whole_window=False)

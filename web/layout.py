@@ -44,9 +44,8 @@ def positions(network: Network, report: Callable[[float], None]) -> Any:
         length = np.maximum(np.hypot(*force.T), 1e-9)[:, None]
         stride = 0.15 * reach * (1 - done / rounds) ** 2
         places = _spread(places + force * np.minimum(0.8, stride / length), reach)
-        if done > 0.7 * rounds:
-            _separate(places, sizes)
-    for _ in range(rounds // 3):
+    places = _evened(places, reach)
+    for _ in range(rounds // 2):
         _separate(places, sizes)
     return places
 
@@ -81,6 +80,14 @@ def _spread(places: Any, reach: float) -> Any:
     """Centred, and as spread out as an even disc of radius `reach`."""
     centred = places - places.mean(axis=0)
     return np.ascontiguousarray(centred * (reach / (math.sqrt(2 * (centred**2).sum(axis=1).mean()) or 1)))
+
+
+def _evened(places: Any, reach: float) -> Any:
+    """Forces crowd the middle and scatter the rim. This moves large networks toward an even disc."""
+    distances = np.maximum(np.hypot(*places.T), 1e-9)
+    even = reach * np.sqrt((distances.argsort().argsort() + 0.5) / len(places))
+    share = 0.8 * min(1, len(places) / 1000)
+    return places * (1 - share + share * even / distances)[:, None]
 
 
 def _separate(places: Any, sizes: Any) -> None:

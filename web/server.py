@@ -5,6 +5,7 @@ import os
 import re
 import socket
 import threading
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -12,23 +13,12 @@ from urllib.parse import urlsplit
 
 import solara.settings
 import uvicorn
+from solara.server import settings
 
 from allerta.core import InputError, Model
 
 DEFAULT_PORT = 8765
 served_model: type[Model] = Model
-
-_SETTINGS = {
-    "SOLARA_APP": "allerta.web.app",
-    "SOLARA_MODE": "production",  # which also turns off the version check
-    "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false",
-    "SOLARA_TELEMETRY_SERVER_USER_ID": "none",
-    "SOLARA_KERNEL_CULL_TIMEOUT": "10s",  # for a tab that went without saying so
-    "SOLARA_THEME_SHOW_BANNER": "false",
-    "SOLARA_THEME_LOADER": "plain",
-    "SOLARA_THEME_TITLE": "Allerta",
-    "SOLARA_ASSETS_FONTAWESOME_ENABLED": "false",
-}
 
 
 def serve(model: type[Model], host: str, port: int | None, announce: Callable[[str], None]) -> None:
@@ -36,8 +26,7 @@ def serve(model: type[Model], host: str, port: int | None, announce: Callable[[s
     global served_model
     served_model = model
     with _listen(host, port) as listener:
-        os.environ.update(_SETTINGS)
-        solara.settings.assets.proxy, solara.settings.assets.cdn = True, "nowhere:"
+        _configure_solara()
         _require_assets()
         from solara.server.starlette import app
 
@@ -54,6 +43,18 @@ def serve(model: type[Model], host: str, port: int | None, announce: Callable[[s
         guarded = _own_origin_only(app, {host, bound, "localhost"} if is_local else None)
         options: dict[str, Any] = {"ws_per_message_deflate": False, "timeout_graceful_shutdown": 2}
         Server(uvicorn.Config(guarded, log_level="warning", **options)).run([listener])
+
+
+def _configure_solara() -> None:
+    """Set on its objects, which have read the environment already, before its server is imported."""
+    os.environ["SOLARA_APP"] = "allerta.web.app"
+    settings.main.mode = "production"  # which also turns off the version check
+    settings.telemetry.mixpanel_enable = False
+    settings.kernel.cull_timeout = "10s"  # for a tab that went without saying so
+    settings.theme.show_banner, settings.theme.loader, settings.theme.title = False, "plain", "Allerta"
+    settings.assets.fontawesome_enabled = False
+    solara.settings.assets.proxy, solara.settings.assets.cdn = True, "nowhere:"
+    warnings.filterwarnings("ignore", "Cookies with samesite")
 
 
 def _listen(host: str, port: int | None) -> socket.socket:
@@ -73,7 +74,6 @@ def _listen(host: str, port: int | None) -> socket.socket:
 def _require_assets() -> None:
     """Without its scripts the page would be blank, and say nothing."""
     import ipyvue
-    from solara.server import settings
 
     template = Path(settings.__file__).with_name("templates") / "solara.html.j2"
     app = "solara-vuetify3-app" if int(ipyvue.__version__.split(".")[0]) > 1 else "solara-vuetify-app"

@@ -37,8 +37,10 @@ function paintChart(context, width, height, chart) {
   context.font = `12px ${FONT}`;
   context.textBaseline = "middle";
   const [xLow, xHigh] = chart.xRange;
-  const [yLow, yHigh] = valueRange(chart.series, xHigh);
-  const yTicks = niceTicks(yLow, yHigh, Math.max(2, height / 55));
+  const [yLow, highest] = valueRange(chart.series, xHigh);
+  const yTicks = niceTicks(yLow, highest, Math.max(3, height / 55));
+  if (yTicks.at(-1) < highest && yTicks.length > 1) yTicks.push(Number((yTicks.at(-1) + yTicks[1] - yTicks[0]).toPrecision(12)));
+  const yHigh = Math.max(highest, yTicks.at(-1));
   const left = 14 + Math.max(...yTicks.map((tick) => context.measureText(tick).width)) + (chart.yLabel ? 22 : 0);
   const top = paintLegend(context, left, width, chart) + 14;
   const [right, bottom] = [width - 18, height - 42];

@@ -4,7 +4,7 @@ class ExperimentTab {
   constructor(send) {
     this.variables = el(".variables");
     this.repetitions = el("input", { type: "text", inputMode: "numeric", "aria-label": "repetitions" });
-    this.start = button("Run sweep", () => send("sweep", this.design()), { className: "primary" });
+    this.start = button("Run sweep", () => send("sweep", this.design()), { className: "main-action" });
     this.cancel = button("Cancel", () => send("cancel"));
     this.progress = el("progress", { value: 0, "aria-label": "Runs done" });
     this.status = el("p.sweep-status", { role: "status" });
@@ -20,13 +20,13 @@ class ExperimentTab {
     this.element = el(".experiment", {},
       el("section.card.design", {},
         el("h2", {}, "Vary"), this.variables,
-        el(".row", {}, button("Add a variable", () => this.addVariable())),
+        el(".line", {}, button("Add a variable", () => this.addVariable())),
         el("p.note", {}, "Write values as first:step:last or as a,b,c."),
         el("label.control", {}, el("span.name", {}, "repetitions"), this.repetitions),
-        this.fixed, el(".row", {}, this.start, this.cancel), this.progress, this.status),
+        this.fixed, el(".line", {}, this.start, this.cancel), this.progress, this.status),
       el("section.card.means", {},
-        el(".row", {}, this.metric, el("span.note", {}, "mean and 95% interval at the end of a run"), el(".spacer"), this.downloads),
-        el(".plot", {}, this.canvas)),
+        el(".line", {}, this.metric, el(".spacer"), this.downloads),
+        el(".plot", {}, this.canvas), el("p.note", {}, "Means and 95% intervals of the value at the end of each run.")),
       el("section.card.figures", {}, this.table));
   }
 
@@ -119,7 +119,7 @@ class ExperimentTab {
     const line = (tag, cells) => el("tr", {}, cells.map((cell) => el(tag, {}, cell)));
     const short = (value) => (typeof value !== "number" ? value : Math.abs(value) < 10 ? value.toFixed(3) : figure(value));
     this.table.replaceChildren(
-      line("th", [...(this.sweep?.variables ?? []).map(words), "runs", "mean", "95% ±"]),
+      line("th", [...(this.sweep?.variables ?? []).map(words), "runs", "mean", "±\u00a095%"]),
       ...this.rows().map(([key, count, mean, , high]) =>
         line("td", [...key.map(figure), figure(count), short(mean), typeof high === "number" ? short(high - mean) : ""])),
     );

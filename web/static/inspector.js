@@ -29,7 +29,7 @@ class Inspector {
       el("table", {}, fields.map(([name], index) => el("tr", {}, el("th", {}, name), this.values[index]))),
       el("h4", {}, `${degree} ${degree === 1 ? "neighbour" : "neighbours"}`),
       el(".neighbours", {}, this.neighbours, degree > labels.length && "…"),
-      el(".row", {}, buttons.map((name) =>
+      el(".line", {}, buttons.map((name) =>
         button(words(name[0].toUpperCase() + name.slice(1)), () => this.send("press", { button: name })))),
     );
   }

@@ -9,7 +9,7 @@ class Monitors {
     this.keep = el("input", { type: "checkbox", checked: true, onchange: () => this.draw() });
     this.showTheory = el("input", { type: "checkbox", checked: true, onchange: () => this.draw() });
     this.theorySwitch = el("label", { hidden: true }, this.showTheory, "Theory");
-    this.options = el(".row.options", {},
+    this.options = el(".line.options", {},
       el("label", {}, this.keep, "Earlier runs"),
       button("Clear", () => ((this.earlier = []), this.draw())),
       this.theorySwitch);

@@ -41,7 +41,7 @@ class Page {
     this.go = button("Go", () => {
       this.setGoing(!this.going);
       this.send(this.going ? "go" : "pause");
-    }, { className: "primary" });
+    }, { className: "main-action" });
     const speedText = el("span");
     this.setSpeed = () => {
       const speed = SPEEDS[this.speed.value];
@@ -59,8 +59,8 @@ class Page {
     this.monitors.options.append(el(".spacer"), button("Run CSV", () => this.send("download", { what: "run" })), button("Picture", () => this.picture()));
     return el(".explore", {},
       el("section.card.controls", {},
-        el(".row.transport", {}, this.setup, this.step, this.go),
-        el(".row.speed", {}, "speed", this.speed, speedText), this.controls.element),
+        el(".line.transport", {}, this.setup, this.step, this.go),
+        el(".line.speed", {}, "speed", this.speed, speedText), this.controls.element),
       el("section.card.stage", {}, this.world.element),
       el("section.card.results", {}, this.monitors.tiles, el(".plot", {}, this.monitors.canvas), this.monitors.options, this.about));
   }
@@ -142,7 +142,7 @@ class Page {
 
   notice({ text, error }) {
     if ([...this.notices.children].some((shown) => shown.firstChild.textContent === text)) return;
-    const box = el(error ? ".notice.error" : ".notice", { role: error ? "alert" : "status" },
+    const box = el(error ? ".notice.bad" : ".notice", { role: error ? "alert" : "status" },
       el("span", {}, text), button("×", () => box.remove(), { "aria-label": "Dismiss" }));
     this.notices.replaceChildren(...[...this.notices.children].slice(-3), box);
   }
