@@ -16,7 +16,8 @@ class Person(Agent):
     state: Int16 = 0  # ticks of infection left; 0 is healthy
     infected: bool = False  # has ever been infected: NetLogo's `infected?`
     alert: float = 0.0  # sick neighbours, as a number or a share, when last healthy
-    _exposures: Int32 = 0
+    _sick_contacts: Int32 = 0
+    _sick_weight: float = 0.0
 
     @property
     def sick(self) -> bool:
@@ -27,8 +28,14 @@ class Person(Agent):
         return self.state == 0
 
     @property
+    def _tries(self) -> float:
+        if self.model.link_weights == "ignore":
+            return self._sick_contacts
+        return self._sick_weight / self.model.weight_per_try
+
+    @property
     def exposed(self) -> bool:
-        return self.healthy and self._exposures > 0
+        return self.healthy and self._tries > 0
 
     def infect(self) -> None:
         """Fall sick."""
@@ -51,12 +58,15 @@ class Person(Agent):
 
     def count_exposures(self) -> None:
         """Note how many sick neighbours will try to pass on the infection in this tick."""
-        self._exposures = sum(neighbor.sick for neighbor in self.in_neighbors)
+        if self.model.link_weights == "ignore":
+            self._sick_contacts = sum(neighbor.sick for neighbor in self.in_neighbors)
+        else:
+            self._sick_weight = sum(weight for neighbor, weight in self.in_links if neighbor.sick)
 
     def risk_infection(self) -> None:
-        """Each of them has one try, and one success is enough."""
+        """Each has one try, or as many as its link's weight gives, and one success is enough."""
         chance = min(1.0, self.model.infectivity * self.susceptibility())
-        if self.random.random() >= (1 - chance) ** self._exposures and self.healthy:
+        if self.random.random() >= (1 - chance) ** self._tries and self.healthy:
             self.infect()
 
     def susceptibility(self) -> float:

@@ -6,9 +6,8 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
-NUMBER = re.compile(r"-?((0|[1-9]\d*)(\.\d*)?([eE][-+]?\d+)?|inf|Infinity)|nan|NaN")
-# A spreadsheet would run text that starts like this as a formula.
-_FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
+from allerta.support.text import guarded
+
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
 _LIST_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|[\[\]]|[^\s\[\]]+')
 
@@ -43,7 +42,7 @@ def _text(value: Any, number: Any, inside_list: bool = False) -> str:
         return "nan" if value is None else number(value)
     if inside_list:
         return '"' + re.sub(r'(["\\])', r"\\\1", value) + '"'
-    return f"'{value}" if _FORMULA.match(value) and not NUMBER.fullmatch(value) else value
+    return guarded(value)
 
 
 def _netlogo_number(number: float) -> str:
@@ -60,11 +59,6 @@ def java_double(number: float) -> str:
     exact = Decimal(repr(float(number))).normalize()
     first, *rest = map(str, exact.as_tuple().digits)
     return f"{'-' * (number < 0)}{first}.{''.join(rest) or 0}E{exact.adjusted()}"
-
-
-def unguarded(text: str) -> str:
-    """Text without the apostrophe that kept it from being a formula."""
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
 def parse_literal(text: str) -> Any:

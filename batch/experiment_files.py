@@ -11,8 +11,8 @@ import tomli_w
 
 from allerta.batch.loading import load_model
 from allerta.batch.manifest import describe_experiment, read_manifest
-from allerta.batch.plan import Plan
 from allerta.batch.netlogo_experiments import looks_like_netlogo, read_netlogo_experiment
+from allerta.batch.plan import Plan
 from allerta.core import InputError, Model
 from allerta.core.parameters import look_up
 from allerta.spaces.choice import generator_named
@@ -45,7 +45,9 @@ def read_experiment(
 
 def as_toml(plan: Plan) -> str:
     """The experiment file that repeats a plan."""
-    described = {key: value for key, value in describe_experiment(plan).items() if value not in ("", [], {})}
+    described = {
+        key: value for key, value in describe_experiment(plan).items() if value not in ("", [], {})
+    }
     return tomli_w.dumps({"version": VERSION, **described, "seed": plan.seed})
 
 

@@ -14,6 +14,7 @@ from allerta.batch.plan import Plan, plain
 from allerta.batch.provenance import file_hash, fingerprint, input_files, source_hashes
 from allerta.batch.values import Steps
 from allerta.core import InputError
+from allerta.spaces import Network
 from allerta.support.text import read_text
 
 VERSION = 1
@@ -57,7 +58,7 @@ def _portable(value: Any) -> Any:
         return {key: _portable(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_portable(item) for item in value]
-    if callable(value) or hasattr(value, "edges"):
+    if callable(value) or hasattr(value, "edges") or isinstance(value, Network):
         return {
             "python": getattr(value, "__name__", type(value).__name__),
             "sha256": fingerprint(value),

@@ -58,6 +58,11 @@ class Plan:
         self.seed = checked_seed(experiment.seed)
         self.labels: dict[str, str] = {}  # each variable, as the experiment spells it
         self.design = Design(self._blocks(), experiment.repetitions, experiment.sequential)
+        self.parameter_columns = [
+            name
+            for name, parameter in self.model._parameters.items()
+            if name in self.labels or parameter.matters(self._values_of)
+        ]
         self.metrics = self._metrics()
         self.stop_when = self._formula(experiment.stop_when)
         self.measure_when = self._formula(experiment.measure_when)
@@ -108,6 +113,10 @@ class Plan:
             for block in blocks
         ]
 
+    def _values_of(self, name: str) -> Iterator[Any]:
+        for block in self.design.blocks:
+            yield from block.get(name) or [self.variable(name).default]
+
     def _formula(self, given: Any) -> Formula | None:
         return parse_formula(self.model, given) if isinstance(given, str) else given
 
@@ -157,9 +166,11 @@ class Plan:
                 model = self.model._unbuilt(self._real_arguments(setting))
             for warning in caught:
                 self.warn(str(warning.message), warning.category)
-            values = {name: plain(getattr(model, name)) for name in self.model._parameters}
+            values = {name: plain(getattr(model, name)) for name in self.parameter_columns}
             named = {path: str(name) for name, path in self.stand_ins.items()}
-            self._recorded[setting] = {n: named.get(v, v) if type(v) is str else v for n, v in values.items()}
+            self._recorded[setting] = {
+                n: named.get(v, v) if type(v) is str else v for n, v in values.items()
+            }
         return self._recorded[setting]
 
     def identify(self, run: int) -> tuple[int, int, int]:
@@ -175,7 +186,9 @@ class Plan:
             return self.parameters(setting)
         except Exception:
             given = self._arguments(setting)
-            return {n: plain(given.get(n, p.default)) for n, p in self.model._parameters.items()}
+            return {
+                n: plain(given.get(n, self.variable(n).default)) for n in self.parameter_columns
+            }
 
     def replay_command(self, run: int) -> str:
         setting, _, seed = self.identify(run)
@@ -232,7 +245,7 @@ class Plan:
         # and doesn't count the bytes in arrays. A hook may have kept it, though.
         is_large = model.count() > 20_000
         if not (experiment.before_run or experiment.after_run):
-            vars(model).clear()
+            model.__dict__.clear()
         del model
         if is_large:
             gc.collect()

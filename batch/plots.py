@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 KINDS = ("means", "series", "heatmap")
 MAX_CURVES = 24
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-_MARKERS = "os^Dv<"
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+MARKERS = "os^Dv<"
 
 
 def plot_results(
@@ -88,7 +88,7 @@ def plot_means(
         axes[:2] = axes[1], axes[0]
     if kind is None:
         kind = (
-            "heatmap" if len(axes) == 2 and (y or len(levels[axes[1]]) > len(_COLOURS)) else "means"
+            "heatmap" if len(axes) == 2 and (y or len(levels[axes[1]]) > len(COLOURS)) else "means"
         )
     if kind == "heatmap" and len(axes) != 2:
         raise InputError(
@@ -127,8 +127,8 @@ def _curves(table: pd.DataFrame, by: list[str]) -> list[tuple[str, pd.DataFrame]
 
 
 def _style(number: int) -> dict[str, Any]:
-    dashes = ("-", "--", ":", "-.")[number // len(_COLOURS)]
-    return {"color": _COLOURS[number % len(_COLOURS)], "linestyle": dashes, "linewidth": 1.8}
+    dashes = ("-", "--", ":", "-.")[number // len(COLOURS)]
+    return {"color": COLOURS[number % len(COLOURS)], "linestyle": dashes, "linewidth": 1.8}
 
 
 def _finish(axes: Any, by: list[str], x_label: str, y_label: str, runs: pd.Series) -> None:
@@ -140,7 +140,7 @@ def _finish(axes: Any, by: list[str], x_label: str, y_label: str, runs: pd.Serie
     axes.grid(axis="y", color="#E6E6E6")
     axes.set_axisbelow(True)
     if by:
-        many = len(axes.get_legend_handles_labels()[0]) > len(_COLOURS)
+        many = len(axes.get_legend_handles_labels()[0]) > len(COLOURS)
         size = {"fontsize": 8 if many else 10, "ncols": 1 + 2 * many, "title_fontsize": 10}
         axes.legend(title=", ".join(map(_words, by)), edgecolor="none", **size)
 
@@ -156,7 +156,7 @@ def _means(axes: Any, table: pd.DataFrame, variables: list[str], label: str) -> 
             places if on_scale else [_words(place) for place in places],
             part["mean"],
             (part["high"] - part["mean"]).fillna(0),
-            marker=_MARKERS[number % len(_MARKERS)] if len(part) < 60 else None,
+            marker=MARKERS[number % len(MARKERS)] if len(part) < 60 else None,
             capsize=3 * (len(part) < 60),
             elinewidth=1,
             label=name,

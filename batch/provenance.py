@@ -16,6 +16,7 @@ from allerta.batch.plan import Plan
 from allerta.batch.values import Steps
 from allerta.core import Model
 from allerta.core.metrics import Metric
+from allerta.spaces import Network
 from allerta.spaces.choice import generator_named
 from allerta.support.errors import is_users_file
 
@@ -31,7 +32,9 @@ def input_files(plan: Plan) -> dict[Any, Path]:
                 continue
             for value in values:
                 is_name = isinstance(value, str | os.PathLike) and not generator_named(value)
-                if is_name and os.path.isfile(path := os.path.expanduser(plan.stand_ins.get(value, value))):
+                if is_name and os.path.isfile(
+                    path := os.path.expanduser(plan.stand_ins.get(value) or value)
+                ):
                     files[value] = Path(path)
     return files
 
@@ -88,6 +91,12 @@ def fingerprint(thing: Any, follow_globals: bool = False) -> str:
             return text([part.co_code, part.co_consts, part.co_names])
         if isinstance(part, property | Metric | staticmethod | classmethod):
             return text([getattr(part, name, None) for name in ("fget", "measure", "__func__")])
+        if isinstance(part, Network):
+            arrays = (part.offsets, part.targets, part.weights, *(part.contacts or ()))
+            digests = [
+                hashlib.sha256(array.tobytes()).hexdigest() for array in arrays if array is not None
+            ]
+            return repr([part.directed, part.labels, part.attributes, digests])
         if hasattr(part, "edges"):
             return text(
                 [part.is_directed(), list(part.nodes(data=True)), list(part.edges(data=True))]

@@ -9,16 +9,18 @@ from typing import Any
 
 import pandas as pd
 
-from allerta.batch.cells import NUMBER, parse_literal, unguarded
+from allerta.batch.cells import parse_literal
 from allerta.core import InputError
 from allerta.core.parameters import snake_case
 from allerta.support.memory import memory_limit
-from allerta.support.text import read_text
+from allerta.support.text import NUMBER, plain_number, read_text, unguarded
 
 Rows = list[list[str]]
 
 _MEMORY_PER_BYTE = 25
-_NETLOGO_HEADER = re.compile(r'^ *"? *(\[run number\]) *"? *([,;\t|])', re.MULTILINE | re.IGNORECASE)
+_NETLOGO_HEADER = re.compile(
+    r'^ *"? *(\[run number\]) *"? *([,;\t|])', re.MULTILINE | re.IGNORECASE
+)
 _TIDY_HEADER = re.compile(r'^ *"?(run|step)"? *([,;\t|]|$)', re.MULTILINE | re.IGNORECASE)
 _DATA_TITLES = ("[all run data]", "[final value]", "[initial & final values]")
 _SUMMARY_TITLES = ("[reporter]", "[final]", "[min]", "[max]", "[mean]", "[steps]", "[total steps]")
@@ -113,7 +115,7 @@ def _column_name(title: str) -> str:
 def _column(cells: list[str], decimal_comma: bool) -> Any:
     """Numbers, truth values or lists if all the cells are, and otherwise text. Empty is missing."""
     distinct = {cell: cell.strip() for cell in set(cells) if cell.strip()}
-    numbers = {cell: _plain_number(text, decimal_comma) for cell, text in distinct.items()}
+    numbers = {cell: plain_number(text, decimal_comma) for cell, text in distinct.items()}
     if all(NUMBER.fullmatch(text) for text in numbers.values()):
         values: dict[str, Any] = {cell: parse_literal(text) for cell, text in numbers.items()}
         return pd.Series([values.get(cell, float("nan")) for cell in cells])
@@ -126,11 +128,3 @@ def _column(cells: list[str], decimal_comma: bool) -> Any:
     except ValueError:
         values = {cell: unguarded(cell) for cell in distinct}
     return pd.Series([values.get(cell) for cell in cells])
-
-
-def _plain_number(text: str, decimal_comma: bool) -> str:
-    """Without the thousands marks and the decimal comma that a spreadsheet may have put in."""
-    thousands, point = (".", ",") if decimal_comma else (",", ".")
-    if re.fullmatch(rf"-?[1-9]\d{{0,2}}([{thousands}\xa0\u202f]\d{{3}})+([{point}]\d+)?", text):
-        text = re.sub(f"[{thousands}\xa0\u202f]", "", text)
-    return text.replace(point, ".")

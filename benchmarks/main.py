@@ -10,11 +10,18 @@ from pathlib import Path
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", NUMBA_NUM_THREADS="1")
 
 import page
+import reading
 import scale
 import stepping
 import sweeps
 
-PARTS = {"stepping": stepping.report, "sweeps": sweeps.report, "scale": scale.report, "page": page.report}
+PARTS = {
+    "stepping": stepping.report,
+    "sweeps": sweeps.report,
+    "scale": scale.report,
+    "page": page.report,
+}
+PARTS["reading"] = reading.report
 
 
 def hardware() -> str:

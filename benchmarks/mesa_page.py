@@ -1,6 +1,6 @@
 """Plain Mesa's model in SolaraViz.
 
-Mesa's own network drawing lays the graph out again for every frame, so this gives it a fixed layout.
+Mesa's own network drawing lays the graph out for every frame, so this one has a fixed layout.
 """
 
 from typing import Any
@@ -35,4 +35,6 @@ def World(model: Any) -> None:
     solara.FigureMatplotlib(figure, format="png")
 
 
-page = SolaraViz(Endless(), components=[World, make_plot_component("fraction_susceptibles")], play_interval=1)
+page = SolaraViz(
+    Endless(), components=[World, make_plot_component("fraction_susceptibles")], play_interval=1
+)

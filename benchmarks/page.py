@@ -21,7 +21,7 @@ WORLDS = {
     "Allerta, 20,000 nodes": "num-nodes=20000",
 }
 TICK = "document.querySelector('[aria-label=tick]').textContent"
-PICTURE = "document.querySelector('img[src^=\"blob\"], img[src^=\"data\"]')?.src"
+PICTURE = 'document.querySelector(\'img[src^="blob"], img[src^="data"]\')?.src'
 # Looks once in each of the browser's own frames, so nothing counts that wasn't painted.
 COUNT = """async () => {
   let [frames, last] = [0, %s];
@@ -40,9 +40,20 @@ def server(*arguments: str) -> Iterator[str]:
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     offline = {"SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false", "SOLARA_ASSETS_CDN": "nowhere:"}
-    command = [sys.executable, "-m", *arguments, "--host", "127.0.0.1", "--port", str(port), "--no-open"]
+    command = [
+        sys.executable,
+        "-m",
+        *arguments,
+        "--host",
+        "127.0.0.1",
+        "--port",
+        str(port),
+        "--no-open",
+    ]
     quiet: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(command, cwd=Path(__file__).parent, env=os.environ | offline, **quiet) as process:
+    with subprocess.Popen(
+        command, cwd=Path(__file__).parent, env=os.environ | offline, **quiet
+    ) as process:
         try:
             while process.poll() is None:
                 with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port)):
@@ -93,7 +104,9 @@ def report() -> None:
                 page = browser.new_page(viewport={"width": 1366, "height": 768})
                 page.set_default_timeout(90_000)
                 world = WORLDS.get(name)
-                measured.append(ours(page, f"{allerta}?{ENDLESS}&{world}") if world else theirs(page, mesa))
+                measured.append(
+                    ours(page, f"{allerta}?{ENDLESS}&{world}") if world else theirs(page, mesa)
+                )
                 page.close()
     table(["", "Frames a second"], [[name, spread(measured)] for name, measured in rates.items()])
     first, *_, last = rates.values()

@@ -1,5 +1,6 @@
 """The subcommands together, and how each kind of ending is reported."""
 
+import logging
 import os
 import signal
 import sys
@@ -9,7 +10,7 @@ from typing import Any
 
 import typer
 
-from allerta.cli import models, plot, run, sweep, web
+from allerta.cli import models, network, plot, run, sweep, web
 from allerta.cli.common import say
 from allerta.support.errors import InputError, describe
 
@@ -20,7 +21,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (models.models, run.run, sweep.sweep, plot.plot, web.web):
+for command in (models.models, run.run, sweep.sweep, plot.plot, network.network, web.web):
     app.command()(command)
 
 
@@ -28,6 +29,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Return 0 (done), 1 (a run failed), 2 (bad input) or 130 (interrupted)."""
     arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    logger = logging.getLogger("allerta")
+    logger.handlers, logger.propagate = [_Say()], False
+    logger.setLevel(logging.INFO)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _once_each(set())
@@ -45,6 +49,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
             raise
         say(f"error: {describe(error)}")
         return 1
+
+
+class _Say(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
 
 
 def _once_each(said: set[str]) -> Any:

@@ -17,7 +17,7 @@ def models(model: ModelArgument = None) -> None:
     parameters = [
         (
             name.replace("_", "-"),
-            spell(p.default),
+            spell(p.default) or '""',
             p.help + f" ({p.allowed()})" * (p.kind is not object),
         )
         for name, p in cls._parameters.items()

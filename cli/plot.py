@@ -38,8 +38,8 @@ def plot(
     overwrite: Overwrite = False,
 ) -> None:
     """Draw results: means with intervals, time series with bands, or a heat map."""
-    if out and out.suffix.lower() not in FORMATS:
-        raise InputError(f"can't draw {out}: its name must end in {', '.join(FORMATS)}")
+    if out:
+        check_picture_name(out)
     from allerta.batch import plot_results
 
     figure = plot_results(results, metric, kind=kind, x=x, y=y)
@@ -48,6 +48,11 @@ def plot(
     )
     save_figure(figure, out, overwrite)
     say(f"wrote {out}")
+
+
+def check_picture_name(path: Path) -> None:
+    if path.suffix.lower() not in FORMATS:
+        raise InputError(f"can't draw {path}: its name must end in {', '.join(FORMATS)}")
 
 
 def numbered(path: Path) -> Iterator[Path]:

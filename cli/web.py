@@ -9,8 +9,16 @@ from allerta.cli.common import ModelArgument, say
 
 def web(
     model: ModelArgument = None,
-    port: Annotated[int | None, typer.Option(metavar="N", min=0, max=65535, help="By default 8765, or any that is free.")] = None,
-    host: Annotated[str, typer.Option(metavar="ADDRESS", help="Others than the default let in anyone who can reach them.")] = "127.0.0.1",
+    port: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=0, max=65535, help="By default 8765, or any that is free."),
+    ] = None,
+    host: Annotated[
+        str,
+        typer.Option(
+            metavar="ADDRESS", help="Others than the default let in anyone who can reach them."
+        ),
+    ] = "127.0.0.1",
     no_open: Annotated[bool, typer.Option("--no-open", help="Don't open a browser.")] = False,
 ) -> None:
     """Explore a model in the browser."""

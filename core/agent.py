@@ -114,6 +114,16 @@ class Agent(mesa.Agent):
         """The agents that link to this one. On an undirected network these are its `neighbors`."""
         return self._population.neighbors(self._row, True)
 
+    @property
+    def links(self) -> Sequence[tuple[Self, float]]:
+        """`neighbors`, each paired with its link's weight. Without weights, that is 1."""
+        return self._population.links(self._row, False)
+
+    @property
+    def in_links(self) -> Sequence[tuple[Self, float]]:
+        """`in_neighbors`, each paired with its link's weight."""
+        return self._population.links(self._row, True)
+
     def remove(self) -> NoReturn:
         """Not available: a population is fixed once it is made."""
         raise NotImplementedError("agents can't be removed; mark them with a field instead")

@@ -65,8 +65,10 @@ class Asker:
         return Asker, (self.engine,)
 
     def forget(self) -> None:
-        """Have every request checked and bound again."""
-        self._launchers.clear()
+        """Have every kernel checked and bound again. What runs as Python goes on doing so."""
+        self._launchers = {
+            k: run for k, run in self._launchers.items() if isinstance(run, functools.partial)
+        }
 
     def ask(self, model: Model, action: Any, where: Any, shuffle: bool, args: Any) -> int:
         """With no action, count the agents that `where` picks."""
@@ -125,7 +127,8 @@ class Asker:
         return _run_in_python(model, action, where, args, shuffle=shuffle)
 
     def _run_compiled(self, key: Any, model: Any, write: Any, given: tuple[Any, ...]) -> Any:
-        kernels = _kernels((type(model), model._population.classes, key))
+        request: Any = type(model), model._population.classes, key
+        kernels = _kernels(request)
         for kernel in kernels:
             launch = self._launchers[key] = kernel.bind(model)
             if (result := launch(model, *given)) is not None:

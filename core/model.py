@@ -21,7 +21,7 @@ from allerta.core.metrics import Metric
 from allerta.core.parameters import Global, Parameter, declare, look_up, param
 from allerta.core.population import Population
 from allerta.core.stream import Stream
-from allerta.spaces.network import Network, require_room
+from allerta.spaces.network import Network, as_network, require_room
 from allerta.support.errors import InputError
 from allerta.support.splitmix import start
 
@@ -82,6 +82,7 @@ class Model(mesa.Model):
         self._asker = Asker(engine)
         self._population: Population | None = None
         self._collector: Any = None
+        self._contact_window: float = 0
         self._clock = mesa_bridge.take_clock(self)
         self.step = self._tick  # type: ignore[method-assign]
 
@@ -126,8 +127,11 @@ class Model(mesa.Model):
 
     # What a model calls
 
-    def populate(self, network: nx.Graph | int) -> None:
-        """Put one agent on each node of a networkx graph, or make that many with no links."""
+    def populate(self, network: Network | nx.Graph | int, *, contact_window: float = 0) -> None:
+        """Put one agent on each node of a network or a graph, or make that many with no links.
+
+        With a `contact_window`, each tick has only the links of the next stretch of a contact list.
+        """
         if self._population is not None:
             raise InputError("populate() can be called only once for a model")
         if isinstance(network, numbers.Integral):
@@ -135,9 +139,10 @@ class Model(mesa.Model):
                 raise InputError(f"can't make {network} agents")
             require_room(int(network), 0)
             network = Network(range(network), np.empty((0, 2), np.int32))
-        elif not isinstance(network, Network):
-            network = Network.from_networkx(network)
-        self._population = population = Population(self, network, self.agent_shares())
+        self._population = population = Population(self, as_network(network), self.agent_shares())
+        if contact_window and not (contact_window > 0 and population.network.contacts):
+            raise InputError("a contact_window must be positive, and needs a list of contacts")
+        self._contact_window = contact_window
         for stale in ("_agent_sets", "graph"):
             self.__dict__.pop(stale, None)
         if any(cls.__init__ is not Agent.__init__ for cls in population.classes):
@@ -172,7 +177,9 @@ class Model(mesa.Model):
         """The network as a frozen networkx graph, in which `agent.node` is an agent's node."""
         import networkx as nx
 
-        return nx.freeze(self._population.network.to_networkx() if self._population else nx.Graph())
+        return nx.freeze(
+            self._population.whole_network.to_networkx() if self._population else nx.Graph()
+        )
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -241,6 +248,8 @@ class Model(mesa.Model):
 
     def _tick(self) -> None:
         self._clock(self)
+        if self._contact_window and self._population:
+            self._population.relink(self.ticks, self._contact_window)
         if reason := self._asker.tick(self, Model):
             self._stop(reason if self.running else self.stop_reason or reason)
         else:

@@ -5,7 +5,7 @@ import enum
 import math
 import numbers
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from typing import Any, Literal, NoReturn, get_args, get_origin
@@ -29,16 +29,20 @@ def param(
     slider: tuple[float, float] | None = None,
     choices: Sequence[Any] | None = None,
     needs_setup: bool = False,
+    only_if: tuple[str, Callable[[Any], bool]] | None = None,
     help: str = "",
 ) -> Any:
     """Declare a parameter of a model: its validation, its flag, its slider and its CSV column.
 
     `min`, `max` and `choices` are limits. `step` and `slider` only suggest values worth trying.
-    `needs_setup` says that a change has no effect until the model is set up again.
+    `needs_setup` says that a change has no effect until the model is set up again. `only_if`
+    names another parameter and a test of its value; where that fails, this one is out of sight.
 
         fatigue: float = param(0.05, min=0, max=1, step=0.01, help="Care lost per tick on alert")
     """
-    return Parameter(default, min, max, step, slider, tuple(choices or ()), needs_setup, help)
+    return Parameter(
+        default, min, max, step, slider, tuple(choices or ()), needs_setup, only_if, help
+    )
 
 
 def snake_case(name: str) -> str:
@@ -81,6 +85,7 @@ class Parameter:
     slider: tuple[float, float] | None
     choices: tuple[Any, ...]
     needs_setup: bool
+    only_if: tuple[str, Callable[[Any], bool]] | None
     help: str
     name: str = ""
     kind: type = object
@@ -119,6 +124,10 @@ class Parameter:
         return self.check(
             text if text in self.choices else spelled.get(snake_case(text).lower(), text)
         )
+
+    def matters(self, values_of: Callable[[str], Iterable[Any]]) -> bool:
+        """Whether it is in use, for some of the values that the other parameters take."""
+        return not self.only_if or any(map(self.only_if[1], values_of(self.only_if[0])))
 
     def allowed(self) -> str:
         """What the parameter takes, in words."""

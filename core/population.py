@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import inspect
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -32,7 +32,7 @@ class Population:
 
     def __init__(self, model: Model, network: Network, shares: Mapping[type[Agent], float]) -> None:
         self.model = model
-        self.network = network
+        self.whole_network = self.network = network  # the second has only this tick's contacts
         self.size = len(network)
         self.classes = _checked_classes(shares)
         self.loose_attributes: set[str] = set()
@@ -50,8 +50,10 @@ class Population:
         for kind, cls in enumerate(self.classes):
             for field in cls._fields.values():
                 self._fill(kind, field)
+        self._fill_from_nodes()
         self._agents: list[Any] | None = None
-        self._forget_caches()
+        self._neighbors: tuple[dict[int, tuple[Any, ...]], ...] = ({}, {})
+        self.scratch = Scratch()
 
     def agents(self) -> list[Any]:
         """The agents as objects, by row. They are made on first use."""
@@ -69,6 +71,23 @@ class Population:
             rows = network.targets[network.offsets[row] : network.offsets[row + 1]]
             known[row] = tuple(map(self.agents().__getitem__, rows.tolist()))
         return known[row]
+
+    def links(self, row: int, incoming: bool) -> tuple[tuple[Any, float], ...]:
+        network, others = (
+            self.network.reverse if incoming else self.network,
+            self.neighbors(row, incoming),
+        )
+        if network.weights is None:
+            return tuple((other, 1.0) for other in others)
+        weights = network.weights[network.offsets[row] : network.offsets[row + 1]]
+        return tuple(zip(others, weights.tolist(), strict=True))
+
+    def relink(self, tick: int, window: float) -> None:
+        self.network = self.whole_network._during(tick, window)
+        self._neighbors = ({}, {})
+        for key in [key for key in self.scratch if key[0].startswith("tally")]:
+            del self.scratch[key]
+        self.model._asker.forget()
 
     def name_of(self, behaviour: Any) -> str | None:
         """The attribute of agents that is meant, if any.
@@ -94,9 +113,28 @@ class Population:
         elif field.default != 0:
             column[self.kinds == kind] = field.default
 
-    def _forget_caches(self) -> None:
-        self._neighbors: tuple[dict[int, tuple[Any, ...]], ...] = ({}, {})
-        self.scratch = Scratch()
+    def _fill_from_nodes(self) -> None:
+        """A node's attribute fills the field of that name.
+
+        The library's own fields are left alone: a `state` in someone's data is another thing.
+        """
+        given = {
+            snake_case(str(n)).replace(" ", "_").lower(): v
+            for n, v in self.network.attributes.items()
+        }
+        for kind, cls in enumerate(self.classes if given else ()):
+            ours = [base for base in cls.__mro__ if base.__module__.startswith("allerta.")]
+            for name, field in cls._fields.items():
+                if name.lower() in given and not any(name in vars(base) for base in ours):
+                    self._fill_field(kind, field, given[name.lower()])
+
+    def _fill_field(self, kind: int, field: Field, values: Sequence[Any]) -> None:
+        for row in np.flatnonzero(self.kinds == kind).tolist():
+            if values[row] is not None:
+                try:
+                    self.columns[field.name][row] = field.storage.read(values[row], field.name)
+                except (TypeError, ValueError, OverflowError) as error:
+                    raise InputError(f"node {self.network.labels[row]}: {error}") from None
 
     def __getstate__(self) -> dict[str, Any]:
         # Copying the neighbours of neighbours would recurse through the whole network.

@@ -1,5 +1,6 @@
 """How an annotation decides what a field or a global can hold, and in how many bytes."""
 
+import contextlib
 import enum
 import numbers
 from dataclasses import dataclass
@@ -57,6 +58,16 @@ class Storage:
         if not self.low <= value <= self.high:
             raise OverflowError(f"{name} holds {self.low} to {self.high}, not {value!r}")
         return kind(int(value))
+
+    def read(self, value: Any, name: str) -> Any:
+        """Like `convert`, but for data from a file, where a number or a member may be text."""
+        if isinstance(value, str) and self.kind is not object:
+            words = {"true": True, "false": False} | {
+                n.lower(): m for n, m in getattr(self.kind, "__members__", {}).items()
+            }
+            with contextlib.suppress(ValueError):
+                value = words[value.lower()] if value.lower() in words else float(value)
+        return self.convert(value, name)
 
 
 def is_int_enum(kind: Any) -> bool:

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 from allerta.agents import Person
 from allerta.core import Agent, metric, param
-from allerta.models.networked import NetworkModel
+from allerta.models.networked import FOR_DATA, NetworkModel
 
 
 class RiskPerception(NetworkModel):
@@ -40,6 +40,23 @@ class RiskPerception(NetworkModel):
         "count", choices=("count", "fraction"), help="Sick neighbours as a number or as a share"
     )
     stop_when_saturated: bool = param(True, help="Stop once everybody has been infected")
+    initial_cases: str = param(
+        "", only_if=FOR_DATA, help="Labels of the first cases, as a,b,c, in place of random ones"
+    )
+    link_weights: str = param(
+        "ignore",
+        choices=("ignore", "tries"),
+        only_if=FOR_DATA,
+        help="Whether a heavier link gives more tries at infection",
+    )
+    weight_per_try: float = param(
+        1.0,
+        min=1e-9,
+        slider=(1, 100),
+        step=1,
+        only_if=FOR_DATA,
+        help="The weight that counts as one try",
+    )
 
     _infections: int = 0
     _most_sick: int = 0
@@ -48,12 +65,19 @@ class RiskPerception(NetworkModel):
         super().validate()
         if self.num_states == 1:
             warnings.warn("with num_states=1 the sick recover before they can spread", stacklevel=1)
+        if self.link_weights == "tries":
+            self._require_weights()
+        self._nodes_named(self.initial_cases)
 
     def setup(self) -> None:
         super().setup()
-        self._most_sick = self.ask(
-            "infect", where=lambda person: person.random.random() < person.model.initial_infected
-        )
+        if named := self._nodes_named(self.initial_cases):
+            self.column("infected")[named] = True
+            self._most_sick = self.ask("infect", where="infected")
+        else:
+            self._most_sick = self.ask(
+                "infect", where=lambda person: person.random.random() < self.initial_infected
+            )
 
     def step(self) -> None:
         # Order doesn't matter: nobody's part in a phase depends on who acted before.

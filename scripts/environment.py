@@ -45,7 +45,9 @@ def _source_files() -> list[Path]:
     files = [ROOT / name for name in ("pyproject.toml", "README.md", "LICENSE")]
     for package in project["tool"]["setuptools"]["packages"]:
         folder = ROOT.joinpath(*package.split(".")[1:])
-        files += sorted(file for file in (*folder.iterdir(), *folder.glob("static/*")) if file.is_file())
+        files += sorted(
+            file for file in (*folder.iterdir(), *folder.glob("static/*")) if file.is_file()
+        )
     return [file.relative_to(ROOT) for file in files]
 
 

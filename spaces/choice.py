@@ -1,17 +1,73 @@
-"""What the `network` parameter can be: a generator's name, a file, or a networkx graph."""
+"""What the `network` parameter can be: a generator's name, a file, or a graph."""
 
 import functools
+import math
+import numbers
 import os
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from allerta.spaces import generators
-from allerta.spaces.edge_list import read_edge_list
-from allerta.spaces.network import Network, require_room
+from allerta.spaces import generators, matching
+from allerta.spaces.network import Network, as_network, require_room, size_limit
+from allerta.spaces.reading import read_network
 from allerta.support.errors import InputError, suggest
 
-GENERATORS = ("attachment", "erdos-renyi", "barabasi-albert", "grid")
+
+class Option(NamedTuple):
+    default: float
+    min: float
+    max: float | None
+    help: str
+
+
+OPTIONS = {
+    "num_nodes": Option(1000, 1, None, "Size of a generated network"),
+    "links_per_node": Option(3, 1, None, "Half the mean degree of a random network or a ring"),
+    "preferential_attachment": Option(0.0, 0, 1, "Chance that an attachment link favours hubs"),
+    "link_probability": Option(0.006, 0, 1, "Chance that a pair is linked"),
+    "num_links": Option(3000, 0, None, "Number of links"),
+    "degree": Option(6, 1, None, "Links of every node"),
+    "degree_exponent": Option(2.4, 0, 20, "The share with degree k falls as k to this power"),
+    "min_degree": Option(2, 1, None, "Lowest degree"),
+    "max_degree": Option(300, 1, None, "Highest degree"),
+    "rewiring": Option(0.1, 0, 1, "Chance that a link of the ring gets a random far end"),
+    "group_size": Option(4, 2, None, "Members of each group"),
+    "groups_per_node": Option(2, 1, None, "Groups that each node joins"),
+}
+
+
+class Generator(NamedTuple):
+    """Both functions take the number of nodes and then `options`; `make` also takes the seed."""
+
+    make: Callable[..., Network]
+    options: tuple[str, ...]
+    expected_links: Callable[..., float] = lambda nodes, each, *_: generators.most_links(
+        nodes, each
+    )
+
+
+GENERATORS = {
+    "attachment": Generator(generators.attachment, ("links_per_node", "preferential_attachment")),
+    "erdos-renyi": Generator(generators.erdos_renyi, ("links_per_node",)),
+    "barabasi-albert": Generator(generators.barabasi_albert, ("links_per_node",)),
+    "grid": Generator(lambda nodes, _: generators.grid(nodes), (), lambda nodes: 2 * nodes),
+    "gnp": Generator(generators.gnp, ("link_probability",), lambda n, p: p * n * (n - 1) / 2),
+    "gnm": Generator(matching.gnm, ("num_links",), matching.checked_links),
+    "power-law": Generator(
+        matching.power_law,
+        ("degree_exponent", "min_degree", "max_degree"),
+        matching.power_law_links,
+    ),
+    "regular": Generator(matching.regular, ("degree",), matching.regular_links),
+    "ring": Generator(lambda nodes, each, _: matching.ring(nodes, each), ("links_per_node",)),
+    "small-world": Generator(matching.small_world, ("links_per_node", "rewiring")),
+    "groups": Generator(
+        matching.groups,
+        ("group_size", "groups_per_node"),
+        lambda nodes, size, joined: nodes * joined * min(size, nodes) / 2,
+    ),
+}
 
 
 def generator_named(source: Any) -> str | None:
@@ -19,65 +75,69 @@ def generator_named(source: Any) -> str | None:
     return name if name in GENERATORS else None
 
 
-@dataclass(frozen=True)
-class NetworkChoice:
-    """A network that has been asked for. The sizes matter to generators only."""
+def generate_network(name: str, *, seed: int, **options: float) -> Network:
+    """The network that a model has for the same generator, seed and parameters.
+
+    generate_network("small-world", seed=1, num_nodes=500, rewiring=0.05)
+    """
+    if not (known := generator_named(name)):
+        raise InputError(f"unknown generator {name!r}; {suggest(name, GENERATORS)}")
+    takes = ("num_nodes", *GENERATORS[known].options)
+    for key, value in options.items():
+        if key not in takes:
+            raise InputError(f"{known} takes no {key}; {suggest(key, takes)}")
+        default, low, high, _ = OPTIONS[key]
+        kind = numbers.Integral if isinstance(default, int) else numbers.Real
+        if not (isinstance(value, kind) and low <= value <= (high or math.inf)):
+            noun = "a whole number" if kind is numbers.Integral else "a number"
+            raise InputError(
+                f"{key} must be {noun} from {low}{f' to {high}' if high else ' up'}, not {value}"
+            )
+    choice = NetworkChoice(known, {key: options.get(key, OPTIONS[key].default) for key in takes})
+    choice.checked_size()
+    return choice.build(seed)
+
+
+class NetworkChoice(NamedTuple):
+    """A network that has been asked for. `options` has the generators' and the reader's."""
 
     source: Any
-    nodes: int
-    links_per_node: int
-    preferential: float
+    options: Mapping[str, Any]
 
     def checked_size(self) -> int:
         """The number of nodes, or an InputError that says why the network can't be had."""
-        if generator := generator_named(self.source):
-            each = 2 if generator == "grid" else self.links_per_node
-            require_room(self.nodes, generators.most_links(self.nodes, each))
-            return self.nodes
-        if isinstance(self.source, str | os.PathLike):
-            network = self._read()
-            require_room(len(network), len(network.targets) // 2)
-            return len(network)
-        import networkx as nx
-
-        if not isinstance(self.source, nx.Graph):
-            raise InputError(
-                "network must be a generator's name, a file or a networkx graph, "
-                f"not {type(self.source).__name__}"
-            )
-        if not len(self.source):
+        if name := generator_named(self.source):
+            nodes, *others = self._arguments(name)
+            require_room(nodes, 0)
+            require_room(nodes, math.ceil(GENERATORS[name].expected_links(nodes, *others)))
+            return nodes
+        is_graph = hasattr(self.source, "edges")
+        if not (size := len(self.source if is_graph else self.build(0))):
             raise InputError("network is a graph with no nodes")
-        return len(self.source)
+        return size
 
     def build(self, seed: int) -> Network:
-        """The network for a seed."""
-        match generator_named(self.source):
-            case "attachment":
-                return generators.attachment(
-                    self.nodes, self.links_per_node, self.preferential, seed
-                )
-            case "erdos-renyi":
-                return generators.erdos_renyi(self.nodes, self.links_per_node, seed)
-            case "barabasi-albert":
-                return generators.barabasi_albert(self.nodes, self.links_per_node, seed)
-            case "grid":
-                return generators.grid(self.nodes)
-        if isinstance(self.source, str | os.PathLike):
-            return self._read()
-        return Network.from_networkx(self.source)
-
-    def _read(self) -> Network:
-        path = Path(self.source).expanduser()
+        if name := generator_named(self.source):
+            return GENERATORS[name].make(*self._arguments(name), seed)
+        if not isinstance(self.source, str | os.PathLike):
+            return as_network(self.source)
+        path = Path(os.path.expanduser(self.source))
         if not os.path.isfile(path):
             if path.suffix or len(path.parts) > 1:
                 raise InputError(f"network: there is no file {path}")
             hint = suggest(str(self.source), GENERATORS)
             raise InputError(f"network: {str(self.source)!r} is no generator and no file; {hint}")
         status = path.stat()
-        return _read_once(path, (status.st_ino, status.st_size, status.st_mtime_ns))
+        version = status.st_ino, status.st_size, status.st_mtime_ns, size_limit.get()
+        return _read_once(
+            path, self.options["network_columns"], self.options["network_direction"], version
+        )
+
+    def _arguments(self, name: str) -> list[Any]:
+        return [self.options[key] for key in ("num_nodes", *GENERATORS[name].options)]
 
 
 @functools.lru_cache(maxsize=4)
-def _read_once(path: Path, _version: tuple[int, ...]) -> Network:
+def _read_once(path: Path, columns: str, direction: str, _version: Any) -> Network:
     """All runs of a sweep share one reading of a file, until the file changes."""
-    return read_edge_list(path)
+    return read_network(path, columns=columns, direction=direction)

@@ -1,4 +1,4 @@
-"""Seeded network generators, each linear in the number of links."""
+"""Generators that lay down links one by one. Each is linear in its links."""
 
 import math
 from typing import Any
@@ -31,15 +31,19 @@ def attachment(nodes: int, links_per_node: int, preferential: float, seed: int) 
 
 
 def erdos_renyi(nodes: int, links_per_node: int, seed: int) -> Network:
-    """G(n, p), with p set for a mean degree of twice `links_per_node`.
+    """G(n, p), with p set for a mean degree of twice `links_per_node`."""
+    return gnp(nodes, min(1.0, 2 * links_per_node / max(1, nodes - 1)), seed)
+
+
+def gnp(nodes: int, probability: float, seed: int) -> Network:
+    """Each pair is linked with the same probability.
 
     Jumps from one link to the next, as in Batagelj and Brandes, Phys. Rev. E 71, 036113 (2005).
     """
-    probability = min(1.0, 2 * links_per_node / max(1, nodes - 1))
-    expected = most_links(nodes, links_per_node)
+    expected = int(probability * nodes * (nodes - 1) / 2)
     # Twelve standard deviations of room, which no seed will fill.
     links = np.empty((expected + 12 * math.isqrt(expected) + 100, 2), np.int32)
-    made = _skip_along(links, nodes, probability, start(seed, "network"))
+    made = _skip_along(links, nodes, probability, start(seed, "network")) if probability else 0
     return Network(range(nodes), links[:made])
 
 
@@ -64,7 +68,9 @@ def grid(nodes: int) -> Network:
     left = cells[:-1][cells[1:] % width != 0]
     upper = cells[: nodes - width]
     links = [np.column_stack([left, left + 1]), np.column_stack([upper, upper + width])]
-    return Network(range(nodes), np.concatenate(links), grid_width=width)
+    network = Network(range(nodes), np.concatenate(links))
+    network.grid_width = width
+    return network
 
 
 def most_links(nodes: int, links_per_node: int) -> int:
@@ -120,7 +126,7 @@ def _skip_along(links: Nodes, nodes: int, probability: float, position: Any) -> 
     made, node, older = 0, 1, -1
     while made < len(links):
         position = advance(position)
-        older += 1 + int(math.log1p(-fraction(position)) / log_miss)
+        older += 1 + int(min(2.0**62, math.log1p(-fraction(position)) / log_miss))
         while older >= node and node < nodes:
             older -= node
             node += 1

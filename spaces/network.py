@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+import numbers
+from collections.abc import Hashable, Mapping, Sequence
 from contextvars import ContextVar
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from allerta.support.errors import InputError
 from allerta.support.memory import require_memory
@@ -18,61 +20,106 @@ if TYPE_CHECKING:
     import networkx as nx
 
 Nodes = NDArray[np.int32]
+Floats = NDArray[np.float64]
 # The most nodes and links there may be. The page lowers this for what its visitors ask for.
 size_limit = ContextVar("size_limit", default=(2**31 - 1, 2**31 - 1))
+_WINDOW_BYTES = 20_000_000
+
+
+class Contacts(NamedTuple):
+    """Links as they happened, in order of time."""
+
+    times: Floats
+    pairs: Nodes
+    weights: Floats
 
 
 class Network:
-    """A simple graph that never changes, with nodes numbered from 0.
+    """A simple graph that never changes, from `read_network` or `generate_network`.
 
-    Node `i` links to `targets[offsets[i]:offsets[i + 1]]`, and its name is `labels[i]`.
-    An undirected link is stored in both directions.
+    It has `labels`, `directed`, node `attributes`, a `summary` of how it was read, and a `len`.
+    `to_networkx` gives all the rest. A model takes it as its `network`.
     """
+
+    # Inside, nodes are numbered from 0, and node `i` links to `targets[offsets[i]:offsets[i + 1]]`.
+    # An undirected link is stored in both directions. `weights`, if any, lie beside `targets`.
+    summary = ""
+    attributes: Mapping[str, Sequence[Any]] = {}  # a value or None for each node
+    contacts: Contacts | None = None
+    original: nx.Graph | None = None
+    grid_width: int | None = None  # set if the nodes are the cells of a grid, row by row
 
     def __init__(
         self,
         labels: Sequence[Hashable],
         links: Nodes,
-        *,
         directed: bool = False,
-        original: nx.Graph | None = None,
-        grid_width: int | None = None,
+        weights: Floats | None = None,
     ) -> None:
         """`links` has one row per link, with no loops and no repeats."""
         self.labels = labels
         self.directed = directed
-        self.grid_width = grid_width  # set if the nodes are the cells of a grid, row by row
-        self.original = original
         self.offsets = np.zeros(len(labels) + 1, np.int64)
         self.targets = np.empty(len(links) if directed else 2 * len(links), np.int32)
-        _sort_by_source(np.ascontiguousarray(links), directed, self.offsets, self.targets)
+        came_from = np.empty(0 if weights is None else len(self.targets), np.int32)
+        _sort_by_source(
+            np.ascontiguousarray(links), directed, self.offsets, self.targets, came_from
+        )
+        self.weights = None if weights is None else np.asarray(weights, float)[came_from]
 
     @classmethod
-    def from_pairs(cls, labels: Sequence[Hashable], pairs: Any, **options: Any) -> Network:
-        """A network from pairs of node numbers, with loops dropped and repeats merged."""
-        pairs = np.asarray(pairs, np.int64).reshape(-1, 2)
-        if not options.get("directed"):
-            pairs = np.sort(pairs, axis=1)
-        pairs = pairs[pairs[:, 0] != pairs[:, 1]]
-        keys = np.unique(pairs[:, 0] * len(labels) + pairs[:, 1])
-        links = np.column_stack(np.divmod(keys, len(labels))).astype(np.int32)
-        return cls(labels, links, **options)
+    def _from_pairs(
+        cls, labels: Sequence[Hashable], pairs: Any, directed: bool = False, weights: Any = None
+    ) -> Network:
+        """From pairs of node numbers. Loops are dropped; repeats merge, adding their weights."""
+        pairs = np.asarray(pairs, np.int32).reshape(-1, 2)
+        sources, targets = pairs.T if directed else (np.minimum(*pairs.T), np.maximum(*pairs.T))
+        kept = sources != targets
+        values = np.ones(len(pairs), bool) if weights is None else np.asarray(weights, float)
+        shape = len(labels), len(labels)
+        merged = (
+            sparse.coo_array((values[kept], (sources[kept], targets[kept])), shape).tocsr().tocoo()
+        )
+        links = np.column_stack([merged.row, merged.col]).astype(np.int32)
+        return cls(labels, links, directed, None if weights is None else merged.data)
 
     @classmethod
-    def from_networkx(cls, graph: nx.Graph) -> Network:
-        """Any networkx graph, in its own order of nodes."""
-        numbers = {label: number for number, label in enumerate(graph)}
-        pairs = [(numbers[source], numbers[target]) for source, target in graph.edges()]
-        return cls.from_pairs(list(numbers), pairs, directed=graph.is_directed(), original=graph)
+    def _from_networkx(cls, graph: nx.Graph) -> Network:
+        rows = {label: row for row, label in enumerate(graph)}
+        links = list(graph.edges(data="weight"))
+        given = [weight for _, _, weight in links if weight is not None]
+        is_weighted = given and all(isinstance(weight, numbers.Real) for weight in given)
+        weights = (
+            [1 if weight is None else weight for _, _, weight in links] if is_weighted else None
+        )
+        pairs = [(rows[source], rows[target]) for source, target, _ in links]
+        network = cls._from_pairs(list(rows), pairs, graph.is_directed(), weights)
+        network.original, network.attributes = graph, node_attributes(graph)
+        return network
 
     def __len__(self) -> int:
         return len(self.labels)
 
-    def links(self) -> Nodes:
-        """One row of (source, target) for each link."""
+    def __repr__(self) -> str:
+        return f"Network of {len(self)} nodes and {self.link_count} links"
+
+    @property
+    def link_count(self) -> int:
+        return len(self.targets) // (1 if self.directed else 2)
+
+    def _matrix(self, weighted: bool = False) -> Any:
+        values = self.weights if weighted else None
+        values = np.ones(len(self.targets), np.int32) if values is None else values
+        return sparse.csr_array(
+            (values, self.targets, self.offsets), (len(self), len(self)), copy=True
+        )
+
+    def _links(self) -> tuple[Nodes, Floats | None]:
+        """One row of (source, target) for each link, and their weights."""
         sources = np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.offsets))
-        stored = np.column_stack([sources, self.targets])
-        return stored if self.directed else stored[sources < self.targets]
+        once = slice(None) if self.directed else sources < self.targets
+        weights = None if self.weights is None else self.weights[once]
+        return np.column_stack([sources, self.targets])[once], weights
 
     @property
     def reverse(self) -> Network:
@@ -81,22 +128,72 @@ class Network:
 
     @cached_property
     def _turned_round(self) -> Network:
-        return Network(self.labels, self.links()[:, ::-1], directed=True)
+        links, weights = self._links()
+        return Network(self.labels, links[:, ::-1], True, weights)
+
+    def _during(self, tick: int, window: float) -> Network:
+        """The contacts of one tick. After the last of them, they start again."""
+        assert self.contacts is not None
+        times, pairs, weights = self.contacts
+        place = tick % (int((times[-1] - times[0]) // window) + 1)
+        if (window, place) not in self._windows:
+            if len(self._windows) * (8 * len(self) + 1000) > _WINDOW_BYTES:
+                self._windows.clear()
+            part = slice(
+                *np.searchsorted(times, times[0] + window * np.array([place, place + 1.0]))
+            )
+            self._windows[window, place] = Network._from_pairs(
+                self.labels, pairs[part], self.directed, weights[part]
+            )
+        return self._windows[window, place]
+
+    @cached_property
+    def _windows(self) -> dict[tuple[float, int], Network]:
+        """Every run of a sweep goes through the same ones."""
+        return {}
 
     def to_networkx(self) -> nx.Graph:
-        """A new networkx graph, with the attributes of the graph that this came from, if any."""
+        """A new networkx graph, with the weights and attributes."""
         import networkx as nx
 
-        graph = nx.DiGraph() if self.directed else nx.Graph()
+        graph, labels = nx.DiGraph() if self.directed else nx.Graph(), self.labels
+        graph.add_nodes_from(labels)
+        for name, values in self.attributes.items():
+            known = {node: v for node, v in zip(labels, values, strict=True) if v is not None}
+            nx.set_node_attributes(graph, known, name)
         if self.original is not None:
-            graph.add_nodes_from(self.original.nodes(data=True))
             graph.add_edges_from(
                 link for link in self.original.edges(data=True) if link[0] != link[1]
             )
+        links, weights = self._links()
+        pairs = [(labels[source], labels[target]) for source, target in links.tolist()]
+        if weights is None:
+            graph.add_edges_from(pairs)
         else:
-            graph.add_nodes_from(self.labels)
-            graph.add_edges_from((self.labels[a], self.labels[b]) for a, b in self.links().tolist())
+            graph.add_weighted_edges_from(
+                (*p, w) for p, w in zip(pairs, weights.tolist(), strict=True)
+            )
         return graph
+
+
+def node_attributes(graph: nx.Graph) -> dict[str, list[Any]]:
+    nodes = [values for _, values in graph.nodes(data=True)]
+    names = {name: None for values in nodes for name in values}
+    require_memory(8 * len(names) * len(nodes), f"{len(names):,} attributes of every node")
+    return {name: [values.get(name) for values in nodes] for name in names}
+
+
+def as_network(graph: Any) -> Network:
+    """A Network, from one or from any networkx graph."""
+    if isinstance(graph, Network):
+        return graph
+    import networkx as nx
+
+    if not isinstance(graph, nx.Graph):
+        raise InputError(
+            f"a network must be a Network or a networkx graph, not {type(graph).__name__}"
+        )
+    return Network._from_networkx(graph)
 
 
 def require_room(nodes: int, links: int) -> None:
@@ -106,11 +203,15 @@ def require_room(nodes: int, links: int) -> None:
     require_memory(48 * nodes + 16 * links, wanted)
     most_nodes, most_links = size_limit.get()
     if nodes > most_nodes or links > most_links:
-        raise InputError(f"{wanted} is past the limit of {most_nodes:,} nodes and {most_links:,} links")
+        raise InputError(
+            f"{wanted} is past the limit of {most_nodes:,} nodes and {most_links:,} links"
+        )
 
 
-@native("(int32[:, ::1], boolean, int64[::1], int32[::1])")
-def _sort_by_source(links: Nodes, directed: bool, offsets: Any, targets: Nodes) -> None:
+@native("(int32[:, ::1], boolean, int64[::1], int32[::1], int32[::1])")
+def _sort_by_source(
+    links: Nodes, directed: bool, offsets: Any, targets: Nodes, came_from: Nodes
+) -> None:
     """A counting sort, in time linear in the links and with no further memory."""
     for link in range(len(links)):
         offsets[links[link, 0]] += 1
@@ -120,9 +221,9 @@ def _sort_by_source(links: Nodes, directed: bool, offsets: Any, targets: Nodes) 
         offsets[node] += offsets[node - 1]
     # Each offset now marks its node's end; filling backwards walks it down to the start.
     for link in range(len(links) - 1, -1, -1):
-        source, target = links[link, 0], links[link, 1]
-        offsets[source] -= 1
-        targets[offsets[source]] = target
-        if not directed:
-            offsets[target] -= 1
-            targets[offsets[target]] = source
+        for end in range(1 if directed else 2):
+            source = links[link, end]
+            offsets[source] -= 1
+            targets[offsets[source]] = links[link, 1 - end]
+            if len(came_from):
+                came_from[offsets[source]] = link

@@ -2,6 +2,7 @@
 
 import contextlib
 import difflib
+import itertools
 import sysconfig
 import threading
 import traceback
@@ -19,9 +20,10 @@ class InputError(ValueError):
 
 def suggest(name: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest known one, or else all of them."""
-    known = list(known)
+    known = list(itertools.islice(known, 10_000))
     nearest = difflib.get_close_matches(name, known, n=1)
-    return f"did you mean {nearest[0]}?" if nearest else f"choose from {', '.join(known)}"
+    listed = ", ".join(known[:40]) + ", ..." * (len(known) > 40)
+    return f"did you mean {nearest[0]}?" if nearest else f"choose from {listed}"
 
 
 def is_users_file(filename: str) -> bool:

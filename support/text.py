@@ -1,6 +1,7 @@
-"""Reading text files as people save them."""
+"""Text files as people and spreadsheets save them."""
 
 import codecs
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -13,27 +14,42 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS_1252 = {
+    0xDC00 + n: bytes([n]).decode("cp1252", "ignore") or chr(n) for n in range(128, 256)
+}
+
+NUMBER = re.compile(r"-?((0|[1-9]\d*)(\.\d*)?([eE][-+]?\d+)?|inf|Infinity)|nan|NaN")
+# A spreadsheet would run text that starts like this as a formula.
+_FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
 
 
 def read_text(path: Path, max_bytes: int, lenient: Callable[[str], bool] | None = None) -> str:
-    """The file's text, with any byte-order mark gone and every line end turned into `\\n`.
+    return decode(read_bytes(path, max_bytes), path, lenient)
 
-    A code page is never guessed, unless `lenient` says that the text's odd letters don't matter.
-    """
+
+def read_bytes(path: Path, max_bytes: int) -> bytes:
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"can't read {path}: it is a folder or a device, and no file")
         if (size := path.stat().st_size) > max_bytes:
             raise InputError(f"{path} has {size:,} bytes, and the limit is {max_bytes:,}")
-        data = path.read_bytes()
+        return path.read_bytes()
     except OSError as error:
         raise InputError(f"can't read {path}: {error.strerror}") from None
+
+
+def decode(data: bytes, path: Path, lenient: Callable[[str], bool] | None = None) -> str:
+    """A file's text, with any byte-order mark gone and every line end turned into `\\n`.
+
+    A code page is never guessed, unless `lenient` says that the text's odd letters don't matter.
+    """
     encoding = _encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        text = data.decode("cp1252", errors="replace")
-        if not (lenient and lenient(text)):
+        # Byte by byte, in case a stray one is all that is wrong with a file in UTF-8.
+        text = data.decode("utf-8-sig", "surrogateescape").translate(_WINDOWS_1252)
+        if encoding != "utf-8-sig" or not (lenient and lenient(text)):
             line = data.count(b"\n", 0, error.start) + 1
             raise InputError(
                 f"{path}, line {line}: this isn't {encoding.removesuffix('-sig').upper()} text; "
@@ -52,3 +68,20 @@ def _encoding(data: bytes) -> str:
     if len(data) >= 2 and (data[0] == 0) != (data[1] == 0):
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
     return "utf-8-sig"
+
+
+def guarded(text: str) -> str:
+    """Text that stays text when a spreadsheet opens it."""
+    return f"'{text}" if _FORMULA.match(text) and not NUMBER.fullmatch(text) else text
+
+
+def unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def plain_number(text: str, decimal_comma: bool) -> str:
+    """Without the thousands marks and the decimal comma that a spreadsheet may have put in."""
+    thousands, point = (".", ",") if decimal_comma else (",", ".")
+    if re.fullmatch(rf"-?[1-9]\d{{0,2}}([{thousands} \xa0\u202f]\d{{3}})+([{point}]\d+)?", text):
+        text = re.sub(f"[{thousands} \xa0\u202f]", "", text)
+    return text.replace(point, ".")

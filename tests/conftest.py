@@ -13,6 +13,7 @@ from types import SimpleNamespace
 import pytest
 
 from allerta.cli import main
+from allerta.spaces import choice
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
@@ -70,6 +71,7 @@ def allerta(tmp_path, monkeypatch, capfd):
     """Run the command in the test's folder. It stays in this process, to save the imports."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", list(sys.path))
+    choice._read_once.cache_clear()
     modules, on_terminate = set(sys.modules), signal.getsignal(signal.SIGTERM)
 
     def run(*arguments):

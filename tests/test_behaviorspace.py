@@ -217,7 +217,10 @@ def test_stats_equal_netlogos_for_netlogos_own_runs(shared, tmp_path):
     seeds = iter((1, 2, 3))
     experiment = Experiment(
         Lab,
-        **{"repetitions": 3, "steps": 5, "measure_every": 1, "metrics": metrics},
+        repetitions=3,
+        steps=5,
+        measure_every=1,
+        metrics=metrics,
         before_run=lambda model: setattr(model, "seed", next(seeds)),
     )
     layouts = {layout: tmp_path / f"{layout}.csv" for layout in ("stats", "spreadsheet")}

@@ -26,6 +26,7 @@ def test_python_examples(allerta, load_module, code):
 @pytest.mark.parametrize("code", blocks("sh"))
 def test_commands(allerta, tmp_path, code):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    (tmp_path / "contacts.txt").write_text("20 1 2\n40 2 3\n4000 1 3\n")
     for line in code.splitlines():
         program, *arguments = shlex.split(line, comments=True)
         assert (program, allerta(*arguments).status) == ("allerta", 0)

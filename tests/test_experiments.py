@@ -207,8 +207,12 @@ def test_a_toml_file_as_people_save_it_equals_the_python_object(allerta, countin
         counting,
         set={"label": "città"},
         vary={"stride": [1, 3], "scale": "0.5:0.5:1"},
-        **{"repetitions": 2, "seed": 5, "steps": 9, "stop_when": "total >= 6"},
-        **{"measure_every": 2, "metrics": ["total"]},
+        repetitions=2,
+        seed=5,
+        steps=9,
+        stop_when="total >= 6",
+        measure_every=2,
+        metrics=["total"],
     ).run(workers=0, progress=False)
     Path("study").mkdir()
     Path("counting.py").rename("study/counting.py")  # a file is found beside the experiment

@@ -14,7 +14,7 @@ PUBLIC = {
     "cli": "main",
     "core": "Agent CompileError FallbackWarning InputError Int16 Int32 Int8 Model metric param",
     "models": "RiskPerception",
-    "spaces": "",
+    "spaces": "Network generate_network measure_network read_network save_network",
     "support": "",
     "web": "Explorer",
 }

@@ -1,4 +1,4 @@
-"""Generated networks, networkx graphs and edge lists."""
+"""Generated networks, and networkx graphs."""
 
 import itertools
 import statistics
@@ -9,7 +9,8 @@ from scipy import stats
 
 from allerta.core import InputError
 from allerta.models import RiskPerception
-from allerta.spaces import generators
+from allerta.spaces import generate_network, generators
+from allerta.spaces.choice import GENERATORS
 
 
 def graph(network, **parameters):
@@ -81,44 +82,90 @@ def test_any_networkx_graph_keeps_its_labels_and_attributes():
         model.graph.add_edge("ann", 7)
 
 
-@pytest.mark.parametrize(
-    "content",
-    [
-        b"Zo\xc3\xa9 007\n007 7\n7 NA\n",
-        b"# a comment\r\n%another\r\n\r\nZo\xc3\xa9\t007\r\n007\t7\r\n7\tNA\r\nNA\t7\r\n7\t7",
-        b'\xef\xbb\xbfMy links\nWeight;Source;Target\n0,5;"Zo\xc3\xa9";007\n;;\n1; 007 ;7\n2;7;NA',
-        "Zoé,007,\r007,7,\r7,NA,\r".encode("utf-16"),
-        b"Zo\xc3\xa9 007 {}\n007 7 {}\n7 NA {}\n",
-    ],
-)
-def test_edge_lists_as_people_save_them(tmp_path, content):
-    (tmp_path / "links.txt").write_bytes(content)
-    assert list(graph(tmp_path / "links.txt").edges) == [("Zoé", "007"), ("007", "7"), ("7", "NA")]
-
-
-@pytest.mark.parametrize(
-    ("content", "message"),
-    [
-        (b"", "no links"),
-        (b"1 2\n3\n", "line 2"),
-        (b"20 1 2\n40 2 3\n", "header"),
-        (b"buyer,seller\n1,2\n2,3\n", "looks like a header"),
-        (b"a b\nZo\xe9 c\n", "line 2.*UTF-8"),
-        (b"\x1f\x8b\x08\x00\x00\x00", "text"),
-        (b"*Vertices 2\n*Edges\n1 2\n", "isn't an edge list"),
-    ],
-)
-def test_what_might_be_misread_is_refused(tmp_path, content, message):
-    (tmp_path / "links.txt").write_bytes(content)
-    with pytest.raises(InputError, match=message):
-        graph(tmp_path / "links.txt")
-
-
 def test_a_changed_file_is_read_again(write):
     assert list(graph(write("links.txt", "10 20"))) == [10, 20]
     assert list(graph(write("links.txt", "10 20\n20 30"))) == [10, 20, 30]
 
 
-def test_a_real_collaboration_network(shared):
-    loaded = graph(shared / "networks/ca-GrQc.txt")
-    assert (len(loaded), loaded.number_of_edges()) == (5242, 14484)
+@pytest.mark.parametrize("name", GENERATORS)
+def test_every_generator_is_seeded_and_ends_at_every_size(name):
+    def edges(seed, nodes=200):
+        options = {
+            "gnm": {"num_links": min(600, nodes * (nodes - 1) // 2)},
+            "regular": {"degree": min(6, nodes - 1)},
+        }
+        network = generate_network(name, seed=seed, num_nodes=nodes, **options.get(name, {}))
+        simple = network.to_networkx()
+        assert (len(simple), nx.number_of_selfloops(simple)) == (nodes, 0)
+        assert simple.number_of_edges() == network.link_count
+        return set(simple.edges)
+
+    assert edges(1) == edges(1)
+    assert (edges(1) == edges(2)) == (name in ("grid", "ring"))
+    for nodes in range(3, 12):
+        edges(1, nodes)
+    assert set(graph(name).edges) == set(generate_network(name, seed=1).to_networkx().edges)
+
+
+def samples(measure, make):
+    return [measure(make(seed)) for seed in range(40)]
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "theirs", "measure"),
+    [
+        (
+            "gnp",
+            {"link_probability": 0.1},
+            lambda s: nx.gnp_random_graph(60, 0.1, s),
+            nx.number_of_edges,
+        ),
+        ("gnm", {"num_links": 300}, lambda s: nx.gnm_random_graph(60, 300, s), nx.transitivity),
+        ("gnm", {"num_links": 1200}, lambda s: nx.gnm_random_graph(60, 1200, s), nx.transitivity),
+        ("regular", {"degree": 5}, lambda s: nx.random_regular_graph(5, 60, s), nx.transitivity),
+        (
+            "small-world",
+            {"rewiring": 0.3},
+            lambda s: nx.watts_strogatz_graph(60, 6, 0.3, s),
+            nx.transitivity,
+        ),
+    ],
+)
+def test_generators_are_like_networkxs(name, options, theirs, measure):
+    ours = samples(
+        measure, lambda s: generate_network(name, seed=s, num_nodes=60, **options).to_networkx()
+    )
+    assert stats.ttest_ind(ours, samples(measure, theirs)).pvalue > 0.001
+
+
+def test_exact_properties_of_generators():
+    assert nx.utils.graphs_equal(graph("ring", num_nodes=20), nx.circulant_graph(20, [1, 2, 3]))
+    assert nx.degree_histogram(graph("regular", degree=3)) == [0, 0, 0, 1000]
+    assert graph("gnm", num_links=777).number_of_edges() == 777
+    assert graph("small-world", rewiring=1).number_of_edges() == 3000
+    households = graph("groups", num_nodes=22, group_size=5, groups_per_node=1)
+    assert sorted(map(len, nx.find_cliques(households))) == [2, 5, 5, 5, 5]
+    assert nx.number_connected_components(households) == 5
+
+
+def test_power_law_degrees():
+    counts = nx.degree_histogram(graph("power-law", num_nodes=50_000, min_degree=3, max_degree=12))
+    law = [degree**-2.4 for degree in range(3, 13)]
+    assert sum(counts[:3]) < 20  # the few whose links were loops or repeats
+    assert stats.chisquare(counts[3:], [sum(counts[3:]) * p / sum(law) for p in law]).pvalue > 0.001
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "message"),
+    [
+        ("regular", {"num_nodes": 5, "degree": 3}, "even"),
+        ("gnm", {"num_nodes": 5, "num_links": 11}, "at most 10"),
+        ("power-law", {"min_degree": 9, "max_degree": 3}, "min_degree"),
+        ("gnp", {"num_nodes": 10**7, "link_probability": 0.5}, "GB of memory"),
+        ("ring", {"rewiring": 0.5}, "takes no rewiring"),
+        ("small-world", {"rewiring": 2}, "from 0 to 1"),
+    ],
+)
+def test_impossible_networks_are_refused(name, options, message):
+    with pytest.raises(InputError, match=message):
+        generate_network(name, seed=1, **options)

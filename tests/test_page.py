@@ -28,7 +28,16 @@ def server(tmp_path_factory):
     shutil.copy(ROOT / "tests/files/town.py", folder)
     (folder / "secret.txt").write_text("a b\n")
     (folder / "temporary").mkdir()
-    command = [sys.executable, "-m", "allerta.cli", "web", "town.py:Town", "--port", "0", "--no-open"]
+    command = [
+        sys.executable,
+        "-m",
+        "allerta.cli",
+        "web",
+        "town.py:Town",
+        "--port",
+        "0",
+        "--no-open",
+    ]
     # HOST would move Solara's own server off loopback.
     environment = os.environ | {"HOST": "0.0.0.0", "TMPDIR": str(folder / "temporary")}
     with (
@@ -76,7 +85,9 @@ class Tab:
         return Path(started.value.path()).read_bytes()
 
     def upload(self, name, content):
-        self.field("Network file").set_input_files({"name": name, "mimeType": "text/plain", "buffer": content})
+        self.field("Network file").set_input_files(
+            {"name": name, "mimeType": "text/plain", "buffer": content}
+        )
 
     def pixels(self, name):
         return self.field(name).evaluate("canvas => canvas.toDataURL()")
@@ -90,7 +101,9 @@ def open_tab(server, browser):
     context.on("console", lambda message: message.type == "error" and trouble.append(message.text))
     context.on("weberror", lambda error: trouble.append(error.error))
     own = (server.address, "blob:", "data:")
-    context.on("request", lambda request: request.url.startswith(own) or trouble.append(request.url))
+    context.on(
+        "request", lambda request: request.url.startswith(own) or trouble.append(request.url)
+    )
 
     def open_tab(query="seed=1"):
         tab = Tab(context.new_page())
@@ -126,7 +139,11 @@ def test_a_seed_gives_the_numbers_of_allerta_run(open_tab, allerta):
 
     expect(tab.page).to_have_url(re.compile(r"\?model=risk-perception&seed=7&risk-perception=0.3$"))
     linked = open_tab(urlsplit(tab.page.url).query)
-    assert [linked.field(n).input_value() for n in ("Model", "seed", "risk perception")] == ["risk-perception", "7", "0.3"]
+    assert [linked.field(n).input_value() for n in ("Model", "seed", "risk perception")] == [
+        "risk-perception",
+        "7",
+        "0.3",
+    ]
 
 
 def test_go_pause_and_changes_in_mid_run_in_two_independent_tabs(open_tab):
@@ -167,9 +184,13 @@ def test_earlier_runs_and_theory_can_be_shown_and_hidden(open_tab):
 
 
 def test_inspect_and_infect_an_agent_of_a_subclass(open_tab):
-    tab = open_tab("seed=1&network=grid&num-nodes=9&initial-infected=0&infectivity=1&risk-perception=0")
+    tab = open_tab(
+        "seed=1&network=grid&num-nodes=9&initial-infected=0&infectivity=1&risk-perception=0"
+    )
     tab.field("The world").click()
-    expect(tab.card).to_contain_text(re.compile(r"Citizen 4.*state0infected\?falsealert0worry0.254 neighbours"))
+    expect(tab.card).to_contain_text(
+        re.compile(r"Citizen 4.*state0infected\?falsealert0worry0.254 neighbours")
+    )
     tab.press("Infect")
     expect(tab.card).to_contain_text("state2infected?true")
     tab.press("Step")
@@ -197,7 +218,11 @@ def test_an_uploaded_network_whose_labels_stay_text(open_tab):
     tab.upload("../ward.csv", "".join(f"{label},n{n}\n" for n in range(12)).encode())
     expect(tab.field("network")).to_have_value("ward.csv")
     expect(tab.page.locator(".legend")).to_contain_text("never infected13")
-    tab.field("The world").click(position=tab.field("The world").evaluate("c => ({x: c.clientWidth / 2, y: c.clientHeight / 2 - 17})"))
+    tab.field("The world").click(
+        position=tab.field("The world").evaluate(
+            "c => ({x: c.clientWidth / 2, y: c.clientHeight / 2 - 17})"
+        )
+    )
     expect(tab.card).to_contain_text(label)
     expect(tab.page.get_by_text("A <b>town</b> for trying things.")).to_be_visible()
     assert tab.page.locator(".allerta img").count() == 0
@@ -205,7 +230,9 @@ def test_an_uploaded_network_whose_labels_stay_text(open_tab):
 
 def test_bad_values_links_and_models_become_messages(open_tab):
     tab = open_tab("model=town.py:Town&network=secret.txt&founder=secret.txt&seed=1")
-    expect(tab.alert).to_have_text([re.compile(text) for text in ("offers", "must be one of", "name of a file")])
+    expect(tab.alert).to_have_text(
+        [re.compile(text) for text in ("offers", "must be one of", "name of a file")]
+    )
     assert tab.field("network").input_value() == "attachment"
     tab.type("infectivity", "7")
     expect(tab.alert).to_contain_text("from 0 to 1")
@@ -232,9 +259,13 @@ def test_the_reference_sweep_and_the_file_that_repeats_it(open_tab, allerta, tmp
     (tmp_path / "again.toml").write_bytes(tab.download("Experiment file"))
     again = allerta("sweep", "again.toml", "--out", "-")
     assert tab.download("Results CSV").decode() == again.out
-    last = [float(row["fraction_susceptibles"]) for row in csv.DictReader(io.StringIO(again.out))][-10:]
+    last = [float(row["fraction_susceptibles"]) for row in csv.DictReader(io.StringIO(again.out))][
+        -10:
+    ]
     cells = tab.page.locator(".figures tr").last.locator("td").all_inner_texts()
-    assert [float(cell) for cell in cells[:4]] == pytest.approx([0.6, 0.35, 10, sum(last) / 10], abs=6e-4)
+    assert [float(cell) for cell in cells[:4]] == pytest.approx(
+        [0.6, 0.35, 10, sum(last) / 10], abs=6e-4
+    )
 
 
 def test_cancelling_or_closing_the_tab_ends_a_sweeps_workers(open_tab, server):
@@ -269,7 +300,11 @@ def test_the_server_is_on_loopback_and_answers_only_its_own_origin(server, refus
     address = urlsplit(server.address)
     listening = [c.laddr for c in server.process.net_connections() if c.status == "LISTEN"]
     assert listening == [("127.0.0.1", address.port)]
-    for headers, status in (({}, 200), ({"Origin": "http://other.test"}, 403), ({"Host": "other.test"}, 403)):
+    for headers, status in (
+        ({}, 200),
+        ({"Origin": "http://other.test"}, 403),
+        ({"Host": "other.test"}, 403),
+    ):
         with contextlib.closing(http.client.HTTPConnection(address.netloc)) as connection:
             connection.request("GET", "/", headers=headers)
             assert connection.getresponse().status == status
@@ -277,7 +312,8 @@ def test_the_server_is_on_loopback_and_answers_only_its_own_origin(server, refus
 
 
 def test_telemetry_is_off_whatever_the_environment_says(python):
-    check = "from allerta.web import server as s; s._configure_solara(); print(s.settings.telemetry.mixpanel_enable)"
+    check = "from allerta.web import server as s; s._configure_solara()\n"
+    check += "print(s.settings.telemetry.mixpanel_enable)"
     assert python("-c", check, SOLARA_TELEMETRY_MIXPANEL_ENABLE="true").stdout == "False\n"
 
 

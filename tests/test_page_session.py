@@ -14,7 +14,7 @@ from scipy import spatial
 from allerta.core import Agent, Model, metric, param
 from allerta.models import RiskPerception
 from allerta.spaces import generators
-from allerta.spaces.network import Network
+from allerta.spaces.network import as_network
 from allerta.web import Explorer, layout
 from allerta.web.describe import live_parameters
 from allerta.web.session import Session
@@ -70,7 +70,9 @@ def talk():
 
 def test_which_parameters_can_change_in_mid_run():
     assert live_parameters(Coins, (Coin,)) == {"bias", "step_limit"}
-    assert set(RiskPerception._parameters) - live_parameters(RiskPerception, (RiskPerception.agent_class,)) == {
+    assert set(RiskPerception._parameters) - live_parameters(
+        RiskPerception, (RiskPerception.agent_class,)
+    ) == {
         *("network", "num_nodes", "links_per_node", "preferential_attachment", "initial_infected")
     }
 
@@ -81,7 +83,10 @@ def test_a_model_that_declares_nothing_for_the_page_is_still_drawn(talk):
     hear("frame")
     say("step")
     frame, (looks,) = hear("frame")
-    assert [(label, count) for label, _, count in frame["legend"]] == [("heads?", 30), ("not heads?", 0)]
+    assert [(label, count) for label, _, count in frame["legend"]] == [
+        ("heads?", 30),
+        ("not heads?", 0),
+    ]
     assert (looks, frame["rows"]) == (bytes(30), [["nan"]])
 
 
@@ -90,7 +95,10 @@ def test_geometry_is_sent_once_and_frames_wait_to_be_drawn(talk):
     assert sum(map(len, hear("geometry")[1])) == 1000 * 12 + 3000 * 8
     kinds, send = [], session._transmit
     hear("frame")
-    session._transmit = lambda message, buffers: (kinds.append(message["kind"]), send(message, buffers))
+    session._transmit = lambda message, buffers: (
+        kinds.append(message["kind"]),
+        send(message, buffers),
+    )
     say("setup")
     say("speed", ticks_a_second=None)
     say("go")
@@ -154,7 +162,7 @@ def test_no_two_of_a_thousand_nodes_overlap_and_the_picture_is_stable():
 
 
 def test_linked_nodes_are_drawn_close():
-    network = Network.from_networkx(nx.planted_partition_graph(6, 60, 0.15, 0.002, seed=1))
+    network = as_network(nx.planted_partition_graph(6, 60, 0.15, 0.002, seed=1))
     places = layout.positions(network, lambda _: None)
-    lengths = np.hypot(*np.diff(places[network.links()], axis=1)[:, 0].T)
+    lengths = np.hypot(*np.diff(places[network._links()[0]], axis=1)[:, 0].T)
     assert np.median(lengths) < 0.4 * np.median(spatial.distance.pdist(places))

@@ -15,7 +15,9 @@ def describe_model(model: type[Model], live: set[str]) -> dict[str, Any]:
     reference = model.reference_experiment
     return {
         "about": [" ".join(paragraph.split()) for paragraph in about.split("\n\n") if paragraph],
-        "parameters": [_control(p) | {"live": name in live} for name, p in model._parameters.items()],
+        "parameters": [
+            _control(p) | {"live": name in live} for name, p in model._parameters.items()
+        ],
         "metrics": [{"name": name, "help": metric.help} for name, metric in model._metrics.items()],
         "vary": [
             [name, values if isinstance(values, str) else ",".join(map(spell, values))]
@@ -30,7 +32,9 @@ def _control(parameter: Parameter) -> dict[str, Any]:
     if parameter.kind is bool:
         return control | {"kind": "switch"}
     if parameter.choices or parameter.kind not in (int, float):
-        return control | {"kind": "text" if parameter.kind is str and not parameter.choices else "chooser"}
+        return control | {
+            "kind": "text" if parameter.kind is str and not parameter.choices else "chooser"
+        }
     # With no range declared, a slider reaches from 0 to a few times the default.
     reach = 4 * abs(parameter.default) or (10 if parameter.kind is int else 1)
     low = parameter.min if parameter.min is not None else -reach * (parameter.default < 0)
@@ -56,15 +60,23 @@ def live_parameters(model: type[Model], agent_classes: tuple[type, ...]) -> set[
             if inspect.isfunction(member) and member not in followed:
                 followed.add(member)
                 # The framework's own methods lead everywhere, and read no model's parameters.
-                if name == "_advance" or not str(member.__module__).startswith(("allerta.core", "mesa")):
+                if name == "_advance" or not str(member.__module__).startswith(
+                    ("allerta.core", "mesa")
+                ):
                     function = inspect.unwrap(member)
                     waiting += [(word, function.__globals__) for word in _words(function.__code__)]
-    return {name for name, p in model._parameters.items() if name in mentioned and not p.needs_setup}
+    return {
+        name for name, p in model._parameters.items() if name in mentioned and not p.needs_setup
+    }
 
 
 def _words(code: CodeType) -> list[str]:
     """Names, and also text, because `ask` names methods by text."""
     words = list(code.co_names)
     for constant in code.co_consts:
-        words += _words(constant) if isinstance(constant, CodeType) else [constant] * isinstance(constant, str)
+        words += (
+            _words(constant)
+            if isinstance(constant, CodeType)
+            else [constant] * isinstance(constant, str)
+        )
     return words

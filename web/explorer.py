@@ -42,7 +42,7 @@ class _Page(anywidget.AnyWidget):
 
 
 def page(model: type[Model], whole_window: bool) -> Any:
-    element = _Page.element(first_model=model, whole_window=whole_window)  # type: ignore[attr-defined]
+    element = _Page.element(first_model=model, whole_window=whole_window)
     return element.key(str(id(model)))
 
 

@@ -31,7 +31,7 @@ def positions(network: Network, report: Callable[[float], None]) -> Any:
     reach = math.sqrt(_AREA_PER_NODE * max(size, 150) / math.pi)
     if (given := _given_positions(network)) is not None:
         return _spread(given, reach)
-    links = sparse.csr_array((np.ones(len(network.targets)), network.targets, network.offsets), (size, size))
+    links = network._matrix()
     links = links + links.T + sparse.eye_array(size)
     average = sparse.diags_array(1 / links.sum(axis=1)) @ links
     places = _rough_positions(average, reach)
@@ -52,11 +52,12 @@ def positions(network: Network, report: Callable[[float], None]) -> Any:
 
 def _given_positions(network: Network) -> Any:
     """A graph's own `pos` attributes, or labels that are coordinates, as in networkx's lattices."""
-    if network.original is None:
+    if isinstance(network.labels, range) or not (
+        "pos" in network.attributes or isinstance(network.labels[0], tuple)
+    ):
         return None
     try:
-        given = np.array([pos for _, pos in network.original.nodes(data="pos")], float)
-        given = given if given.ndim == 2 else np.array(network.labels, float)
+        given = np.array(network.attributes.get("pos", network.labels), float)
     except (TypeError, ValueError):
         return None
     return given * (1, -1) if given.shape[1:] == (2,) and np.isfinite(given).all() else None
@@ -70,7 +71,9 @@ def _rough_positions(average: Any, reach: float) -> Any:
         for _ in range(5):
             places = (places + average @ places) / 2
         places -= places.mean(axis=0)
-        places[:, 1] -= places[:, 0] * (places[:, 0] @ places[:, 1]) / (places[:, 0] @ places[:, 0] + 1e-300)
+        places[:, 1] -= (
+            places[:, 0] * (places[:, 0] @ places[:, 1]) / (places[:, 0] @ places[:, 0] + 1e-300)
+        )
         # By rank, or else all but a few nodes would end in one spot.
         places = places.argsort(axis=0).argsort(axis=0) + random.uniform(-1, 1, places.shape)
     return _spread(places, reach)
@@ -79,11 +82,13 @@ def _rough_positions(average: Any, reach: float) -> Any:
 def _spread(places: Any, reach: float) -> Any:
     """Centred, and as spread out as an even disc of radius `reach`."""
     centred = places - places.mean(axis=0)
-    return np.ascontiguousarray(centred * (reach / (math.sqrt(2 * (centred**2).sum(axis=1).mean()) or 1)))
+    return np.ascontiguousarray(
+        centred * (reach / (math.sqrt(2 * (centred**2).sum(axis=1).mean()) or 1))
+    )
 
 
 def _evened(places: Any, reach: float) -> Any:
-    """Forces crowd the middle and scatter the rim. This moves large networks toward an even disc."""
+    """Forces crowd the middle and scatter the rim. This evens out a large network."""
     distances = np.maximum(np.hypot(*places.T), 1e-9)
     even = reach * np.sqrt((distances.argsort().argsort() + 0.5) / len(places))
     share = 0.8 * min(1, len(places) / 1000)
@@ -127,7 +132,9 @@ def _repel(places: Any, force: Any, strength: float, mesh: Any) -> None:
 def _push_apart(places: Any, sizes: Any, cell: Any, by_cell: Any, starts: Any, side: int) -> None:
     for node in by_cell:
         for column in range(cell[node] - side, cell[node] + side + 1, side):
-            for index in range(starts[column - 1], min(starts[column + 2], starts[column - 1] + 500)):
+            for index in range(
+                starts[column - 1], min(starts[column + 2], starts[column - 1] + 500)
+            ):
                 other = by_cell[index]
                 across = places[node, 0] - places[other, 0] + 1e-6 * (node - other) / len(sizes)
                 down = places[node, 1] - places[other, 1]

@@ -25,7 +25,7 @@ class LiveRun:
         self.model = plan.build(1)
         population = self.model._population
         if population:
-            require_room(population.size, len(population.network.targets) // 2)
+            require_room(population.size, population.network.link_count)
         self.live = live_parameters(plan.model, population.classes if population else ())
         self.history: list[list[Any]] = []
         self.selected: int | None = None
@@ -75,7 +75,9 @@ class LiveRun:
     def theory(self) -> dict[str, list[Any]]:
         ticks = min(self.model.step_limit, _THEORY_TICKS)
         curves = without_drawing(self.model, lambda model: model.theory(ticks))
-        return {name: [*map(view.for_json, np.asarray(curve, float))] for name, curve in curves.items()}
+        return {
+            name: [*map(view.for_json, np.asarray(curve, float))] for name, curve in curves.items()
+        }
 
     def resend(self) -> None:
         self._rows_sent = 0
@@ -88,11 +90,16 @@ class LiveRun:
             "first": first,
             "rows": [[*map(view.for_json, row)] for row in self.history[first:]],
             "legend": legend,
-            "agent": None if self.selected is None else view.inspect_agent(self.model, self.selected),
+            "agent": None
+            if self.selected is None
+            else view.inspect_agent(self.model, self.selected),
             "reason": None if self.model.running else str(self.model.stop_reason or "stopped"),
             "byHand": self.by_hand,
         }, [places]
 
     def csv(self) -> bytes:
-        rows = [["step", *self.plan.metric_columns()], *([n, *row] for n, row in enumerate(self.history))]
+        rows: list[Any] = [
+            ["step", *self.plan.metric_columns()],
+            *([n, *row] for n, row in enumerate(self.history)),
+        ]
         return "".join(map(tidy_line, rows)).encode(errors="backslashreplace")

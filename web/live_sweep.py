@@ -40,7 +40,9 @@ class LiveSweep:
             )
         self.results = io.BytesIO()
         self._sweep = Sweep(self.plan, {"tidy": self.results}, timeout=RUN_SECONDS)
-        self._sweep.summaries = [Summary(self.plan, index) for index in range(len(self.plan.metrics))]
+        self._sweep.summaries = [
+            Summary(self.plan, index) for index in range(len(self.plan.metrics))
+        ]
         self._send, self._complain = send, complain
         self._cancelled = threading.Event()
         self._thread = threading.Thread(target=self._run, name="allerta sweep", daemon=True)
@@ -81,7 +83,15 @@ class LiveSweep:
         counts = {"done": sweep.done, "failed": sweep.failed, "runs": self.plan.design.runs}
         levels = [[*map(for_json, self.plan.constants[name])] for name in variables]
         said = list(self.plan.said)
-        self._send("sweep", state=state, variables=variables, levels=levels, tables=tables, said=said, **counts)
+        self._send(
+            "sweep",
+            state=state,
+            variables=variables,
+            levels=levels,
+            tables=tables,
+            said=said,
+            **counts,
+        )
 
 
 def _variables(settings: Settings, typed: list[Any]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Serving the page: on loopback, to its own origin only, and with nothing fetched from elsewhere."""
+"""Serving the page: on loopback, to its own origin only, with nothing fetched from elsewhere."""
 
 import ipaddress
 import os
@@ -46,12 +46,16 @@ def serve(model: type[Model], host: str, port: int | None, announce: Callable[[s
 
 
 def _configure_solara() -> None:
-    """Set on its objects, which have read the environment already, before its server is imported."""
+    """Its settings have read the environment already, and its server is yet to be imported."""
     os.environ["SOLARA_APP"] = "allerta.web.app"
     settings.main.mode = "production"  # which also turns off the version check
     settings.telemetry.mixpanel_enable = False
     settings.kernel.cull_timeout = "10s"  # for a tab that went without saying so
-    settings.theme.show_banner, settings.theme.loader, settings.theme.title = False, "plain", "Allerta"
+    settings.theme.show_banner, settings.theme.loader, settings.theme.title = (
+        False,
+        "plain",
+        "Allerta",
+    )
     settings.assets.fontawesome_enabled = False
     solara.settings.assets.proxy, solara.settings.assets.cdn = True, "nowhere:"
     warnings.filterwarnings("ignore", "Cookies with samesite")
@@ -63,7 +67,7 @@ def _listen(host: str, port: int | None) -> socket.socket:
         try:
             listener = socket.create_server((host, candidate), family=family)
         except OSError as error:
-            reason = os.strerror(error.errno) if (error.errno or 0) > 0 else error
+            reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error
             continue
         # Frames are small, and must not wait for one another.
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -76,8 +80,12 @@ def _require_assets() -> None:
     import ipyvue
 
     template = Path(settings.__file__).with_name("templates") / "solara.html.j2"
-    app = "solara-vuetify3-app" if int(ipyvue.__version__.split(".")[0]) > 1 else "solara-vuetify-app"
-    packages = re.findall(rf"\}}/(@widgetti/{app}@[\d.]+|requirejs@[\d.]+)/", template.read_text("utf-8"))
+    app = (
+        "solara-vuetify3-app" if int(ipyvue.__version__.split(".")[0]) > 1 else "solara-vuetify-app"
+    )
+    packages = re.findall(
+        rf"\}}/(@widgetti/{app}@[\d.]+|requirejs@[\d.]+)/", template.read_text("utf-8")
+    )
     for package in packages:
         if not (settings.assets.proxy_cache_dir / package).is_dir():
             raise InputError(

@@ -181,18 +181,27 @@ class Session:
     def _send_model(self) -> None:
         model = self._settings.model
         described = describe_model(model, live_parameters(model, (model.agent_class,)))
-        names = {"name": short_name(model), "offered": list(self._offered)}
+        names: dict[str, Any] = {"name": short_name(model), "offered": list(self._offered)}
         self._send("model", maxUpload=MAX_UPLOAD_BYTES, **names, **described)
         self._send_values()
 
     def _send_values(self) -> None:
         settings, run = self._settings, self._run
-        values = {name: spell(value) for name, value in settings.values.items()} | {"seed": str(settings.seed)}
-        in_use = {n: spell(v) for n, v in run.values.items()} | {"seed": str(run.plan.seed)} if run else values
+        values = {name: spell(value) for name, value in settings.values.items()} | {
+            "seed": str(settings.seed)
+        }
+        in_use = (
+            {n: spell(v) for n, v in run.values.items()} | {"seed": str(run.plan.seed)}
+            if run
+            else values
+        )
         self._send(
             "values",
             values=values,
-            options={name: list(settings.options(p)) for name, p in settings.model._parameters.items()},
+            options={
+                name: list(settings.options(p)) for name, p in settings.model._parameters.items()
+            },
+            shown=[*settings.in_use(), "seed"],
             waiting=[name for name in values if values[name] != in_use[name]],
             link=settings.link(short_name(settings.model)),
         )
@@ -213,6 +222,9 @@ class Session:
             self._drawn_network = network
         self._run, self._has_news, self._said = run, True, set()
         run.resend()
+        population = run.model._population
+        if population and population.whole_network.summary:
+            self._send("notice", text=f"Read as: {population.whole_network.summary}", error=False)
         self._send("run", theory=run.theory())
         self._send("busy", text=None)
         self._send_values()
@@ -237,7 +249,9 @@ class Session:
 
     def on_speed(self, ticks_a_second: float | None) -> None:
         """None is as fast as the model goes."""
-        self._ticks_a_second = math.inf if ticks_a_second is None else max(0.1, float(ticks_a_second))
+        self._ticks_a_second = (
+            math.inf if ticks_a_second is None else max(0.1, float(ticks_a_second))
+        )
         self._next_tick = 0.0
 
     def on_drawn(self, frames: int) -> None:

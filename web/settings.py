@@ -1,4 +1,4 @@
-"""One tab's choice of parameters. All of it comes from a visitor, and none of it may name a file."""
+"""One tab's choice of parameters. It comes from a visitor, so none of it may name a file."""
 
 import os
 import re
@@ -13,7 +13,7 @@ from allerta.batch.plan import Plan
 from allerta.core import InputError, Model
 from allerta.core.model import checked_seed
 from allerta.core.parameters import Parameter, look_up, spell
-from allerta.spaces.choice import GENERATORS, NetworkChoice, generator_named
+from allerta.spaces.choice import GENERATORS, generator_named
 
 MAX_SIZE = (100_000, 1_000_000)  # agents, links
 MAX_STEPS = 100_000
@@ -60,7 +60,9 @@ class Settings:
     def allowed(self, parameter: Parameter, value: Any) -> Any:
         if parameter.name == "step_limit" and value > MAX_STEPS:
             raise InputError(f"step_limit can be at most {MAX_STEPS:,} on this page")
-        is_free_text = parameter.kind is str and not parameter.choices and value != parameter.default
+        is_free_text = (
+            parameter.kind is str and not parameter.choices and value != parameter.default
+        )
         if is_free_text and (re.search(r"[/\\~:\0]|\.[A-Za-z]", value) or os.path.lexists(value)):
             raise InputError(f"{parameter.name} can't be the name of a file on this page")
         return value
@@ -69,7 +71,9 @@ class Settings:
         """Set a parameter or the seed, and give its Python name."""
         if name == "seed":
             if not re.fullmatch(r"[0-9]{1,18}", text.strip()):
-                raise InputError(f"seed must be a whole number of up to 18 digits, not {text[:30]!r}")
+                raise InputError(
+                    f"seed must be a whole number of up to 18 digits, not {text[:30]!r}"
+                )
             self.seed = int(text)
             return name
         parameter = self.parameter(name)
@@ -77,7 +81,7 @@ class Settings:
         return parameter.name
 
     def upload(self, name: str, content: bytes) -> None:
-        """Keep a network file, and choose it."""
+        """Keep a network file and choose it, even if it will need its columns named."""
         if "network" not in self.values:
             raise InputError("this model takes no network")
         if len(content) > MAX_UPLOAD_BYTES:
@@ -86,11 +90,6 @@ class Settings:
         name += ".txt" * bool(generator_named(name))
         path = Path(tempfile.mkdtemp(dir=self._folder.name), name)
         path.write_bytes(content)
-        try:
-            NetworkChoice(str(path), 0, 0, 0).checked_size()
-        except BaseException:
-            path.unlink()
-            raise
         self.uploads.pop(name, None)
         self.uploads = dict([*self.uploads.items(), (name, str(path))][-MAX_UPLOADS:])
         for kept in Path(self._folder.name).glob("*/*"):
@@ -101,16 +100,30 @@ class Settings:
     def changed(self) -> dict[str, Any]:
         """The values that aren't the defaults."""
         parameters = self.model._parameters
-        return {name: v for name, v in self.values.items() if spell(v) != spell(parameters[name].default)}
+        return {
+            n: self.values[n]
+            for n in self.in_use()
+            if spell(self.values[n]) != spell(parameters[n].default)
+        }
+
+    def in_use(self) -> list[str]:
+        parameters = self.model._parameters.values()
+        return [p.name for p in parameters if p.matters(lambda name: [self.values[name]])]
 
     def plan(self, vary: Mapping[str, Any], repetitions: int) -> Plan:
         fixed = {name: value for name, value in self.changed().items() if name not in vary}
-        experiment = Experiment(self.model, set=fixed, vary=vary, repetitions=repetitions, seed=self.seed)
+        experiment = Experiment(
+            self.model, set=fixed, vary=vary, repetitions=repetitions, seed=self.seed
+        )
         return Plan(experiment, self.uploads)
 
     def link(self, model_name: str) -> str:
         """The query that restores these settings. An upload can't be part of it."""
-        changed = {n.replace("_", "-"): spell(v) for n, v in self.changed().items() if spell(v) not in self.uploads}
+        changed = {
+            n.replace("_", "-"): spell(v)
+            for n, v in self.changed().items()
+            if spell(v) not in self.uploads
+        }
         return urlencode({"model": model_name, "seed": self.seed} | changed)
 
     def hide_paths(self, message: str) -> str:

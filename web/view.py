@@ -23,7 +23,7 @@ def network_key(model: Model) -> str:
     """The same for the same picture."""
     if model._population is None:
         return ""
-    network = model._population.network
+    network = model._population.whole_network
     shape = f"{network.grid_width} {network.directed}".encode()
     return hashlib.sha256(shape + network.offsets.tobytes() + network.targets.tobytes()).hexdigest()
 
@@ -32,11 +32,17 @@ def geometry(model: Model, report: Callable[[float], None]) -> tuple[dict[str, A
     """A grid's width; or the places, radii and links of a network, as buffers."""
     if not model._population or not model.count():
         return {"size": 0, "width": 1}, []
-    network = model._population.network
+    network = model._population.whole_network
     if network.grid_width or not len(network.targets):
-        return {"size": len(network), "width": network.grid_width or math.isqrt(len(network) - 1) + 1}, []
+        return {
+            "size": len(network),
+            "width": network.grid_width or math.isqrt(len(network) - 1) + 1,
+        }, []
     nodes = np.column_stack([layout.positions(network, report), layout.radii(network)])
-    return {"size": len(network)}, [nodes.astype("<f4").tobytes(), network.links().astype("<u4").tobytes()]
+    return {"size": len(network)}, [
+        nodes.astype("<f4").tobytes(),
+        network._links()[0].astype("<u4").tobytes(),
+    ]
 
 
 def looks(model: Model) -> tuple[list[list[Any]], bytes]:
@@ -47,7 +53,10 @@ def looks(model: Model) -> tuple[list[list[Any]], bytes]:
     for place, (_, (_, mask)) in reversed(list(enumerate(entries))):
         np.putmask(places, np.broadcast_to(np.asarray(mask, bool), places.shape), place)
     counts = np.bincount(places, minlength=len(entries) + 1).tolist()
-    shown = [[str(label), str(colour), n] for (label, (colour, _)), n in zip(entries, counts, strict=False)]
+    shown = [
+        [str(label), str(colour), n]
+        for (label, (colour, _)), n in zip(entries, counts, strict=False)
+    ]
     return shown + [["other", "#B8BEC6", counts[-1]]] * (counts[-1] > 0), places.tobytes()
 
 
@@ -63,7 +72,9 @@ def _made_up_legend(model: Model) -> dict[str, tuple[str, Any]]:
             masks = {f"{name}?": model.column(name), f"not {name}?": ~model.column(name)}
         elif is_int_enum(kind):
             masks = {member.name: model.column(name) == member for member in kind}
-    return {label: (_COLOURS[n % len(_COLOURS)], mask) for n, (label, mask) in enumerate(masks.items())}
+    return {
+        label: (_COLOURS[n % len(_COLOURS)], mask) for n, (label, mask) in enumerate(masks.items())
+    }
 
 
 def inspect_agent(model: Any, row: int) -> dict[str, Any]:

@@ -97,7 +97,7 @@ def truth(translator: Translator, value: Value) -> Value:
             )
         case AgentRef():
             return literal(True)
-        case Compound("tuple" | "dict" | "range" | "neighbors"):
+        case Compound("tuple" | "dict" | "range" | "neighbors" | "links"):
             return truth(translator, sequences.length(translator, value))
         case Known() if isinstance(value.object, _COMPARABLE):
             return literal(bool(value.object))

@@ -180,6 +180,8 @@ _RULES: dict[Any, Rule] = {
     Stream._below: lambda t, stream, limit: _draw(t, stream, f"below({{}}, {limit.code})", int),
     vars(Agent)["neighbors"].fget: lambda t, agent: Compound("neighbors", (agent,), False),
     vars(Agent)["in_neighbors"].fget: lambda t, agent: Compound("neighbors", (agent,), True),
+    vars(Agent)["links"].fget: lambda t, agent: Compound("links", (agent,), False),
+    vars(Agent)["in_links"].fget: lambda t, agent: Compound("links", (agent,), True),
     vars(Agent)["node"].fget: _node,
 }
 

@@ -84,14 +84,23 @@ class Inputs:
     def scratch(self, purpose: str, dtype: str, length: str = "size") -> str:
         return self.array(f"scratch[{purpose!r}, {dtype!r}, {length}]", dtype, "scratch")
 
-    def links(self, incoming: bool) -> tuple[str, str]:
-        """The offsets and the targets of the network, or of its reverse."""
+    def _network(self, incoming: bool) -> str:
         if incoming and not self.population.network.directed:
             self.guard("not population.network.directed", once=True)
             incoming = False
-        network = "population.network" + (".reverse" if incoming else "")
-        offsets = self.array(f"{network}.offsets", "int64", "offsets")
-        return offsets, self.array(f"{network}.targets", "int32", "targets")
+        return "population.network" + (".reverse" if incoming else "")
+
+    def links(self, incoming: bool) -> tuple[str, str]:
+        """The offsets and the targets of the network, or of its reverse."""
+        offsets = self.array(f"{self._network(incoming)}.offsets", "int64", "offsets")
+        return offsets, self.array(f"{self._network(incoming)}.targets", "int32", "targets")
+
+    def weight(self, incoming: bool, link: str) -> str:
+        """Code for a link's weight."""
+        has_none = self.population.network.weights is None
+        self.guard(f"(population.network.weights is None) is {has_none}", once=True)
+        weights = f"{self._network(incoming)}.weights"
+        return "1.0" if has_none else f"{self.array(weights, 'float64', 'weights')}[{link}]"
 
     def position(self) -> str:
         """The variable with the position of the random stream."""

@@ -36,10 +36,10 @@ def iterate(translator: Translator, sequence: Value, visit: Visit) -> None:
             case Known(object=members) if is_int_enum(members):
                 for member in members:
                     visit(literal(member))
-            case Compound("neighbors"):
+            case Compound("neighbors" | "links"):
                 translator.effects.is_slow = True
-                first, last, targets = _links(translator, items)
-                code.count(first, last, lambda link: visit(translator.anyone(f"{targets}[{link}]")))
+                first, last = _links(translator, items)
+                code.count(first, last, lambda link: visit(_over_link(translator, items, link)))
             case Compound("range"):
                 count = length(translator, items).code
                 code.count("0", count, lambda index: visit(_in_range(translator, items, index)))
@@ -70,8 +70,8 @@ def length(translator: Translator, sequence: Value) -> Number:
         match items:
             case Compound("tuple", parts) | Compound("dict", (Compound(_, parts), _)):
                 return literal(len(parts))
-            case Compound("neighbors"):
-                first, last, _ = _links(translator, items)
+            case Compound("neighbors" | "links"):
+                first, last = _links(translator, items)
                 return translator.code.number(f"{last} - {first}", int)
             case Compound("range", parts):
                 return translator.call_own(prelude.range_length, *parts)
@@ -88,7 +88,7 @@ def item(translator: Translator, sequence: Value, key: Value) -> Value:
     match sequence:
         case Compound("dict", parts):
             return translator.call_own(prelude.look_up, *parts, key)
-        case Compound("tuple" | "range" | "neighbors", parts):
+        case Compound("tuple" | "range" | "neighbors" | "links", parts):
             index, count = translator.numbers.whole(key), length(translator, sequence)
         case _:
             raise Unsupported(f"compiled code can't index {noun(sequence)}")
@@ -102,9 +102,8 @@ def item(translator: Translator, sequence: Value, key: Value) -> Value:
     code.line(f"check_index({place}, {count.code})")
     if sequence.form == "range":
         return _in_range(translator, sequence, place)
-    if sequence.form == "neighbors":
-        first, _, targets = _links(translator, sequence)
-        return translator.anyone(f"{targets}[{first} + {place}]")
+    if sequence.form in ("neighbors", "links"):
+        return _over_link(translator, sequence, f"{_links(translator, sequence)[0]} + {place}")
 
     def pick(low: int, high: int) -> Value:
         if high - low == 1:
@@ -121,10 +120,18 @@ def _in_range(translator: Translator, span: Compound, index: str) -> Number:
     return translator.code.number(f"{start} + {index} * {step}", int)
 
 
-def _links(translator: Translator, neighbors: Compound) -> tuple[str, str, str]:
-    """Where an agent's links start and end, and the array that they are in."""
+def _links(translator: Translator, neighbors: Compound) -> tuple[str, str]:
+    """Where an agent's links start and end."""
     (agent,) = neighbors.parts
     assert isinstance(agent, AgentRef)
-    offsets, targets = translator.inputs.links(incoming=bool(neighbors.detail))
-    let = translator.code.let
-    return let(f"{offsets}[{agent.code}]"), let(f"{offsets}[{agent.code} + 1]"), targets
+    offsets, let = translator.inputs.links(bool(neighbors.detail))[0], translator.code.let
+    return let(f"{offsets}[{agent.code}]"), let(f"{offsets}[{agent.code} + 1]")
+
+
+def _over_link(translator: Translator, neighbors: Compound, link: str) -> Value:
+    """The agent at a link's far end; for `links`, with the weight."""
+    inputs, incoming = translator.inputs, bool(neighbors.detail)
+    agent = translator.anyone(f"{inputs.links(incoming)[1]}[{link}]")
+    if neighbors.form == "neighbors":
+        return agent
+    return Compound("tuple", (agent, translator.code.number(inputs.weight(incoming, link), float)))

@@ -51,7 +51,10 @@ class Tally:
         """
         code, inputs = translator.code, translator.inputs
         name = f"{number} {'in' if self.incoming else 'out'}"
-        totals, before = inputs.scratch(f"tally {name}", "int32"), rows.new_set(inputs, name)
+        totals, before = (
+            inputs.scratch(f"tally {name}", "int32"),
+            rows.new_set(inputs, f"tally {name} of"),
+        )
 
         def follow(followed: str, amount: int) -> None:
             rows.add_to_neighbors(code, inputs, followed, not self.incoming, totals, amount)

@@ -162,7 +162,7 @@ def noun(value: Value) -> str:
         case AgentRef():
             return "an agent"
         case Compound():
-            return {"neighbors": "neighbors"}.get(value.form, f"a {value.form}")
+            return value.form if value.form in ("neighbors", "links") else f"a {value.form}"
         case Known() if value.object is None:
             return "None"
         case Known():

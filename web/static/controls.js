@@ -70,14 +70,15 @@ class Controls {
       else this.send("upload", { name: file.name }, [await file.arrayBuffer()]);
       input.value = "";
     };
-    return [input, button("Upload", () => input.click(), { title: "Load an edge list" })];
+    return [input, button("Upload", () => input.click(), { title: "Load a network file" })];
   }
 
-  show({ values, options, waiting }) {
+  show({ values, options, waiting, shown }) {
     if (!this.setupTitle) return;
     setText(this.setupTitle, waiting.length ? "Press Setup to apply" : "Needs a setup");
     this.setupTitle.classList.toggle("wanted", waiting.length > 0);
     for (const [name, { main, slider, row, isHeld }] of Object.entries(this.controls)) {
+      row.hidden = !shown.includes(name);
       row.classList.toggle("waiting", waiting.includes(name));
       if (main.tagName === "SELECT") main.replaceChildren(...options[name].map((text) => option(text)));
       if (main.type === "checkbox") main.checked = values[name] === "true";

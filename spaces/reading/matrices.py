@@ -1,0 +1,92 @@
+"""Adjacency and affiliation matrices. Rows of links look much alike, so evidence is asked for."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from allerta.spaces.reading.cells import Table
+from allerta.spaces.reading.links import Links
+from allerta.spaces.reading.numbers import kind_of, numbers_in
+from allerta.support.errors import InputError
+
+_BLANK = ("", "NA", "-")
+
+
+def read_matrix(table: Table) -> Links | None:
+    """None if the table is no matrix."""
+    return _labelled(table) or _unlabelled(table)
+
+
+def _labelled(table: Table) -> Links | None:
+    top = int(np.argmax(table.widths > 1))  # below any title
+    titles, body = table.row(top), slice(top + 1, None)
+    widest, first = int(table.widths[body].max(initial=0)), table.column(0)[body]
+    if len(titles) < 3 and widest < 3:
+        return None
+    if len(first) < 2 or not first.all() or len(np.unique(first)) < len(first):
+        return None
+    rows = [table.words[number] for number in first.tolist()]
+    # R leaves the corner out, and others leave it empty or put a word in it.
+    lacks_corner = titles[0] != "" and (set(rows) == set(titles) or widest > len(titles))
+    names = titles if lacks_corner else titles[1:]
+    if len(names) < 2 or "" in names or len(names) * len(rows) > 10**8:
+        return None
+    cells = np.column_stack([table.column(1 + place)[body] for place in range(len(names))])
+    words = {table.words[number] for number in np.unique(cells).tolist()}
+    is_square, is_numbered = sorted(rows) == sorted(names), any(map(str.isdigit, names))
+    is_ticked = words <= {"", "0", "1"} and not is_numbered
+    has_evidence = titles[0] == "" or is_ticked or (is_square and len(names) > 2)
+    if not has_evidence or kind_of(table, cells.ravel(), _BLANK) == "text":
+        return None
+    if len(set(names)) < len(names) or widest > 1 + len(names):
+        raise InputError("it is a matrix with a repeated column name, or a row that is too long")
+    mostly_shared = 2 * len(set(rows) & set(names)) > min(len(rows), len(names))
+    if mostly_shared and not (is_square or all(map(str.isdigit, names))):
+        odd = min(set(rows) ^ set(names))
+        raise InputError(f"it is a matrix whose rows and columns nearly match, but for {odd!r}")
+    table.keep(body)
+    return (_adjacency if is_square else _affiliation)(*_entries(table, cells), rows, names)
+
+
+def _unlabelled(table: Table) -> Links | None:
+    size = len(table)
+    if size < 4 or (table.widths != size).any():
+        return None
+    cells = np.column_stack([table.column(place) for place in range(size)])
+    diagonal = (table.words[number] for number in cells.diagonal())
+    if not all(re.fullmatch(r"[01](\.0*)?(e\+0+)?", word) for word in diagonal):
+        return None
+    names = [str(node) for node in range(size)]
+    return _adjacency(*_entries(table, cells), names, names)
+
+
+def _entries(table: Table, cells: Any) -> tuple[Any, Any, Any]:
+    """The rows and columns of the cells that aren't 0; and their values, unless all are 1."""
+    values = numbers_in(table, cells, "cell", _BLANK)
+    sources, targets = np.nonzero(values)
+    weights = values[sources, targets]
+    return sources, targets, weights if (weights != 1).any() else None
+
+
+def _adjacency(
+    sources: Any, columns: Any, weights: Any, rows: list[str], names: list[str]
+) -> Links:
+    place = {name: number for number, name in enumerate(rows)}
+    targets = np.array([place[name] for name in names])[columns]
+    # Filling in only one triangle is the usual way to write an undirected network.
+    one_way = True if (sources < targets).any() and (sources > targets).any() else None
+    pairs = np.column_stack([sources, targets])
+    return Links("adjacency matrix, from rows to columns", rows, pairs, one_way, weights)
+
+
+def _affiliation(
+    sources: Any, columns: Any, weights: Any, rows: list[str], names: list[str]
+) -> Links:
+    groups = [f"group {name}" for name in names] if set(rows) & set(names) else names
+    description = f"affiliation matrix of {len(rows):,} rows and {len(names):,} groups"
+    links = Links(
+        description, rows + groups, np.column_stack([sources, len(rows) + columns]), None, weights
+    )
+    links.attributes["bipartite"] = [0] * len(rows) + [1] * len(names)
+    return links

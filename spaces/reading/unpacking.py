@@ -1,0 +1,79 @@
+"""The text of a network file that may be packed, within limits."""
+
+import gzip
+import io
+import re
+import zipfile
+import zlib
+from pathlib import Path
+
+from allerta.spaces.network import size_limit
+from allerta.support.errors import InputError
+from allerta.support.memory import require_memory
+from allerta.support.text import decode, read_bytes
+
+MAX_BYTES = 500_000_000
+_BYTES_PER_LINK = 50
+_MEMORY_PER_BYTE = 12
+_BESIDE_THE_DATA = re.compile(r"(^|/)(__MACOSX/|\.|readme|licen[cs]e|citation|meta\.)", re.I)
+_DAMAGE = (
+    OSError,
+    EOFError,
+    ValueError,
+    RuntimeError,
+    OverflowError,
+    zlib.error,
+    zipfile.BadZipFile,
+)
+
+
+def read_unpacked(path: Path) -> tuple[str, list[str]]:
+    """The text, and notes on how it was got."""
+    limit = min(MAX_BYTES, _BYTES_PER_LINK * size_limit.get()[1])
+    data, notes = read_bytes(path, limit), []
+    if data.startswith((b"\x1f\x8b", b"PK\x03\x04")):
+        try:
+            data = _gunzip(data, limit) if data[0] == 0x1F else _unzip(data, limit)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        except _DAMAGE as error:
+            raise InputError(f"{path} is a damaged archive: {error}") from None
+    require_memory(_MEMORY_PER_BYTE * len(data), f"reading {path}")
+
+    def any_code_page(_text: str) -> bool:
+        # A wrong guess can garble names, but can't join or part any nodes.
+        notes.append("not UTF-8, so names were read as Windows-1252")
+        return True
+
+    return decode(data, path, any_code_page), notes
+
+
+def _within(limit: int, stated: int, file: io.BufferedIOBase) -> bytes:
+    # The stated size gives a quick refusal, and counting catches one that lies.
+    pieces, size = [], 0
+    while max(stated, size) <= limit and (piece := file.read(1 << 24)):
+        pieces.append(piece)
+        size += len(piece)
+    if max(stated, size) > limit:
+        raise InputError(f"unpacked, it is past the limit of {limit:,} bytes, or it is cut short")
+    return b"".join(pieces)
+
+
+def _gunzip(data: bytes, limit: int) -> bytes:
+    return _within(
+        limit, int.from_bytes(data[-4:], "little"), gzip.GzipFile(fileobj=io.BytesIO(data))
+    )
+
+
+def _unzip(data: bytes, limit: int) -> bytes:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    members = [member for member in archive.infolist() if not member.is_dir()]
+    if "[Content_Types].xml" in archive.namelist() or "mimetype" in archive.namelist():
+        raise InputError("it is a workbook; save the sheet as CSV")
+    members = [m for m in members if not _BESIDE_THE_DATA.search(m.filename)] or members
+    if len(members) != 1:
+        names = ", ".join(repr(member.filename) for member in members[:5])
+        raise InputError(f"it holds {len(members)} files ({names}); unpack the one with the links")
+    if members[0].compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise InputError("it uses an unusual compression; unpack it first")
+    return _within(limit, members[0].file_size, archive.open(members[0]))  # type: ignore[arg-type]
