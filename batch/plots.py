@@ -178,6 +178,8 @@ def _series(axes: Any, frame: pd.DataFrame, by: list[str], metric: str) -> None:
         last_whole = steps[whole].max() if whole.any() else -1
         for shown, alpha in ((whole, 1.0), (steps >= last_whole, 0.35)):
             some = part[shown]
+            # The interval of two survivors is so wide that it would hide the other curves.
+            banded = (some["count"] > 2) | (alpha == 1)
             axes.plot(
                 steps[shown], some["mean"], alpha=alpha, label=name if alpha == 1 else None, **style
             )
@@ -185,6 +187,7 @@ def _series(axes: Any, frame: pd.DataFrame, by: list[str], metric: str) -> None:
                 steps[shown],
                 some["low"],
                 some["high"],
+                where=banded,
                 color=style["color"],
                 alpha=0.2 * alpha,
                 lw=0,

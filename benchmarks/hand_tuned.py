@@ -13,34 +13,35 @@ def simulate(
 ) -> int:
     """Run from the nodes `sick`, and return how many transmit in the end.
 
-    It visits only the sick, keeps no history, compares draws as integers, looks chances up in a
-    table, and has no branch but its loops. Without care, it doesn't count alert at all.
+    It keeps no history, copies the sick's links into one list 16 at a time, compares draws as
+    integers, looks chances up in a table, and has almost no branch. Without care it counts no alert.
     """
-    size = len(offsets) - 1
+    size, zero, one = len(offsets) - 1, np.uint64(0), np.uint64(1)
     chances = np.array([np.uint64(tau * math.exp(-care * s) * 2.0**32) for s in range(256)])
-    busy, alert = np.zeros(size, np.uint8), np.zeros(size, np.uint8)
-    now, soon = np.zeros(size + 1, np.uint32), np.zeros(size + 1, np.uint32)
-    count, one = len(sick), np.uint64(1)
-    now[:count] = sick
+    padded = np.concatenate((targets, np.zeros(16, np.uint32)))
+    now, hit, alert = np.zeros(size, np.uint8), np.zeros(size, np.uint8), np.zeros(size, np.uint8)
+    rows, tried = np.zeros(size + 1, np.uint32), np.zeros(len(padded), np.uint32)
+    now[sick] = 1
     state = np.uint64(seed)
     for _ in range(ticks):
-        busy[:] = 0
-        for node in now[:count]:
-            busy[node] = 1
+        count = listed = zero
+        for node in range(size):
+            rows[count] = node
+            count += np.uint64(now[node])
+        for node in rows[:count]:
+            first, degree = np.uint64(offsets[node]), np.uint64(offsets[node + one] - offsets[node])
+            for place in range(16):
+                tried[listed + np.uint64(place)] = padded[first + np.uint64(place)]
+            for place in range(16, np.int64(degree)):
+                tried[listed + np.uint64(place)] = padded[first + np.uint64(place)]
+            listed += degree
         if care:
             alert[:] = 0
-            for node in now[:count]:
-                for link in range(offsets[node], offsets[node + one]):
-                    alert[targets[link]] += 1
-        found = np.uint64(0)
-        for node in now[:count]:
-            for link in range(offsets[node], offsets[node + one]):
-                other = targets[link]
-                state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-                chance = chances[alert[other]] if care else chances[0]
-                hit = np.uint8((state >> np.uint64(32)) < chance) & ~busy[other]
-                busy[other] |= hit
-                soon[found] = other
-                found += np.uint64(hit)
-        now, soon, count = soon, now, np.int64(found)
-    return count
+            for other in tried[:listed]:
+                alert[other] += 1
+        for other in tried[:listed]:
+            state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+            hit[other] |= (state >> np.uint64(32)) < (chances[alert[other]] if care else chances[0])
+        for node in range(size):
+            now[node], hit[node] = hit[node] & ~now[node], 0
+    return int(now.sum())

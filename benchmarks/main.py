@@ -18,10 +18,11 @@ import sweeps
 PARTS = {
     "stepping": stepping.report,
     "sweeps": sweeps.report,
+    "cores": sweeps.report_cores,
     "scale": scale.report,
+    "reading": reading.report,
     "page": page.report,
 }
-PARTS["reading"] = reading.report
 
 
 def hardware() -> str:

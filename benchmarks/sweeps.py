@@ -30,9 +30,11 @@ def report() -> None:
         rows.append([str(repetitions), spread(times), spread(theirs), spread(gain)])
     table(["Repetitions", "`allerta sweep`, s", "`mesa.batch_run`, s", "Ratio"], rows)
 
-    long = ("sweep", "--repetitions", 1000, "--seed", 1, "--workers")
+
+def report_cores() -> None:
+    long = ("sweep", "--repetitions", 2000, "--seed", 1, "--workers")
     one, two = zip(*([allerta(*long, n)[0] for n in (1, 2)] for _ in range(ROUNDS)), strict=True)
-    print(f"12,000 runs: {spread(one)} s on one core, {spread(two)} s on two.")
+    print(f"24,000 runs: {spread(one)} s on one core, {spread(two)} s on two.")
     print(f"Gain from the second core: {spread(ratios(one, two))}")
 
     with tempfile.TemporaryDirectory() as cache:

@@ -50,6 +50,8 @@ def test_one_network_in_many_forms(read, form):
         ("source,target\na,b\n#c,a\n#a,b\n", {}, {("a", "b"): None, ("a", "#c"): None}),
         ("a_long_name_1 a_long_name_2\n", {}, {("a_long_name_1", "a_long_name_2"): None}),
         ("1 2 0.5\n1 2 0.25\n2 3 1\n", {}, {(1, 2): 0.75, (2, 3): 1}),
+        ("from,to\n1,2.0\n2,3.0e+00\n", {}, {(1, 2): None, (2, 3): None}),
+        (",X1,A.b\n1,0,1\na b,1,0\n", {}, {("1", "a b"): None}),
         ("a b 3\nb a 3\n", {}, {("a", "b"): 3}),
         ("a;b;1.234,5\nb;c;2\n", {}, {("a", "b"): 1234.5, ("b", "c"): 2}),
         ("20 1 2\n40 2 1\n60 2 3\n", {"columns": "t i j"}, {(1, 2): 2, (2, 3): 1}),

@@ -32,6 +32,7 @@ def _labelled(table: Table) -> Links | None:
     names = titles if lacks_corner else titles[1:]
     if len(names) < 2 or "" in names or len(names) * len(rows) > 10**8:
         return None
+    names = _respelled(names, rows)
     cells = np.column_stack([table.column(1 + place)[body] for place in range(len(names))])
     words = {table.words[number] for number in np.unique(cells).tolist()}
     is_square, is_numbered = sorted(rows) == sorted(names), any(map(str.isdigit, names))
@@ -47,6 +48,17 @@ def _labelled(table: Table) -> Links | None:
         raise InputError(f"it is a matrix whose rows and columns nearly match, but for {odd!r}")
     table.keep(body)
     return (_adjacency if is_square else _affiliation)(*_entries(table, cells), rows, names)
+
+
+def _respelled(names: list[str], rows: list[str]) -> list[str]:
+    """The rows' names for columns that differ only as a header does: R turns `7 up` into `X7.up`."""
+
+    def bare(name: str) -> str:
+        return re.sub(r"^X(?=\d)|[\W_]", "", name).casefold()
+
+    spelled = {bare(row): row for row in rows}
+    is_same = len(spelled) == len(rows) and sorted(spelled) == sorted(map(bare, names))
+    return [spelled[bare(name)] for name in names] if is_same else names
 
 
 def _unlabelled(table: Table) -> Links | None:

@@ -12,6 +12,7 @@ from allerta.support.errors import InputError
 from allerta.support.text import plain_number
 
 _INTEGER = re.compile(r"[-+]?\d+")
+_FLOATS = re.compile(r"(?:(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE]\+[0-9]+)?\n)*+")
 _DECIMAL = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?")
 
 
@@ -26,6 +27,16 @@ def kind_of(table: Table, cells: Any, blank: Collection[str] = ()) -> str:
         _DECIMAL.fullmatch(word) and (word.count(".") < 2 or "," in word) for word in words
     )
     return "decimal" if is_decimal else "text"
+
+
+def as_whole_numbers(names: list[str]) -> list[str] | None:
+    """If pandas or NumPy wrote whole numbers as `12.0` or `1.2e+01`, they are `12` again."""
+    joined = "\n".join([*names, ""])
+    if not (("." in joined or "+" in joined) and _FLOATS.fullmatch(joined)):
+        return None
+    numbers = [float(name) for name in names if "\n" not in name]
+    is_whole = len(numbers) == len(names) and all(n.is_integer() and n < 2**53 for n in numbers)
+    return [str(int(number)) for number in numbers] if is_whole else None
 
 
 def numbers_in(table: Table, cells: Any, what: str, blank: Collection[str] = ()) -> Any:

@@ -10,7 +10,7 @@ from allerta.spaces.reading.cells import Table
 from allerta.spaces.reading.columns import Columns, Roles
 from allerta.spaces.reading.links import Links
 from allerta.spaces.reading.matrices import read_matrix
-from allerta.spaces.reading.numbers import kind_of, numbers_in, times_in
+from allerta.spaces.reading.numbers import as_whole_numbers, kind_of, numbers_in, times_in
 from allerta.support.errors import InputError
 
 _HEAD_ROWS = 10  # how far down a header may be
@@ -166,7 +166,11 @@ def _links(table: Table, roles: Roles, two_kinds: bool) -> Links:
         if two_kinds
         else table.words
     )
-    links = Links("", [words[number] for number in used.tolist()], pairs)
+    labels = [words[number] for number in used.tolist()]
+    if whole := as_whole_numbers(labels):
+        renumbered, used = pd.factorize(np.array(whole, object))
+        pairs, labels = renumbered[pairs], list(used)
+    links = Links("", labels, pairs)
     if "weight" in roles and (cells := table.column(roles["weight"])).any():
         links.weights = numbers_in(table, cells, "weight")
     if "time" in roles:
