@@ -16,7 +16,7 @@ Formula = Callable[[Any], Any]
 
 MAX_LENGTH = 500
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
-_TOKEN = re.compile(rf'{_NUMBER}|"[^"]*"|[^\W\d][\w?-]*|[<>=!]=|\S')
+_TOKEN = re.compile(rf"""{_NUMBER}|"[^"]*"|'[^']*'|[^\W\d][\w?-]*|[<>=!]=|\S""")
 _COMPARISONS = {"=": operator.eq, "==": operator.eq, "!=": operator.ne, "<": operator.lt}
 _COMPARISONS |= {"<=": operator.le, ">": operator.gt, ">=": operator.ge}
 # From the loosest binding to the tightest.
@@ -102,8 +102,8 @@ class _Parser:
         if not re.fullmatch(rf'{_NUMBER}|".*"|[^\W\d].*', token):
             self.refuse()
         self.tokens.pop()
-        if re.fullmatch(rf'{_NUMBER}|".*"', token):
-            constant = token[1:-1] if token[0] == '"' else float(token)
+        if re.fullmatch(rf"""{_NUMBER}|".*"|'.*'""", token):
+            constant = token[1:-1] if token[0] in "'\"" else float(token)
             return lambda _: constant
         if name := attribute_for(self.model, token):
             return operator.attrgetter(name)

@@ -74,6 +74,9 @@ class Plan:
         for number in {*range(0, last, 1 + last // _SETTINGS_CHECKED_FIRST), last}:
             self.parameters(number)
         self.agent_fields = self._agent_fields()
+        for name in self.design.varied():
+            if name != "seed" and not (parameter := self.variable(name)).matters(self._values_of):
+                self.warn(f"{name} has no effect with this {(parameter.only_if or [''])[0]}")
 
     # Reading the experiment
 

@@ -193,6 +193,7 @@ def _series(axes: Any, frame: pd.DataFrame, by: list[str], metric: str) -> None:
                 lw=0,
             )
     _finish(axes, by, "step", metric, final["count"])
+    axes.xaxis.get_major_locator().set_params(integer=True)
     values = frame[metric].astype(float)
     margin = 0.05 * (values.max() - values.min()) or 1
     axes.set_ylim(values.min() - margin, values.max() + margin)

@@ -15,15 +15,22 @@ class Progress:
         self._began = time.monotonic()
         self._next = self._began + (0 if self._redraws else 0.5)
         self._width = 0
+        self._first: tuple[float, int] | None = None
 
     def update(self, done: int) -> None:
         now = time.monotonic()
-        if now < self._next or (done == self._done_before and not self._redraws):
+        # The first runs wait for the compiler, so the pace is taken from those after them.
+        if self._first is None and done > self._done_before:
+            self._first = now, done
+        since, counted = self._first or (now, done)
+        new = done - counted
+        if now < self._next or not (new or self._redraws):
             return
-        elapsed, new = now - self._began, done - self._done_before
+        elapsed = now - self._began
         self._next = now + (0.1 if self._redraws else min(60, max(2, elapsed / 4)))
         self._show(
-            done, f"{_duration(elapsed / new * (self._total - done))} left" if new else "starting"
+            done,
+            f"{_duration((now - since) / new * (self._total - done))} left" if new else "starting",
         )
 
     def clear(self) -> None:

@@ -84,7 +84,7 @@ def _parse(parameter: Parameter, text: str) -> Sequence[Any]:
         if len(ends) != 3:
             raise InputError(f"{name}: a range is first:step:last or [first step last], not {text}")
         steps = _steps(parameter, ends)
-        if len(steps) == 1 and steps.first != steps.last:
+        if len(steps) == 1 and not (bracketed and steps.first == steps.last):
             raise InputError(f"{name}: {text} steps past its end; the order is first:step:last")
         return steps
     items = [item.strip() for item in text.split(",")]

@@ -14,7 +14,7 @@ def simulate(
     """Run from the nodes `sick`, and return how many transmit in the end.
 
     It keeps no history, copies the sick's links into one list 16 at a time, compares draws as
-    integers, looks chances up in a table, and has almost no branch. Without care it counts no alert.
+    integers, looks chances up in a table, and has almost no branch. Without care it skips alert.
     """
     size, zero, one = len(offsets) - 1, np.uint64(0), np.uint64(1)
     chances = np.array([np.uint64(tau * math.exp(-care * s) * 2.0**32) for s in range(256)])

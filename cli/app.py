@@ -11,7 +11,7 @@ from typing import Any
 import typer
 
 from allerta.cli import models, network, plot, run, sweep, web
-from allerta.cli.common import say
+from allerta.cli.common import Notes, say
 from allerta.support.errors import InputError, describe
 
 app = typer.Typer(
@@ -30,12 +30,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     logger = logging.getLogger("allerta")
-    logger.handlers, logger.propagate = [_Say()], False
+    logger.handlers, logger.propagate = [Notes()], False
+    Notes.held.clear()
     logger.setLevel(logging.INFO)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _once_each(set())
-            return app(arguments, prog_name="allerta", standalone_mode=False) or 0
+            status = app(arguments, prog_name="allerta", standalone_mode=False) or 0
+        Notes.say()
+        return status
     except (InputError, typer.TyperException) as error:
         message = str(error) if isinstance(error, InputError) else error.format_message()
         say(f"error: {' '.join(message.splitlines())}")
@@ -49,11 +52,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
             raise
         say(f"error: {describe(error)}")
         return 1
-
-
-class _Say(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        say(record.getMessage())
 
 
 def _once_each(said: set[str]) -> Any:

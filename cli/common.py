@@ -1,8 +1,9 @@
 """Options and output that several subcommands share."""
 
+import logging
 import sys
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import typer
 
@@ -28,6 +29,20 @@ Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that
 def say(message: str) -> None:
     """Tell the user, on standard error, over any progress bar."""
     print("\r\x1b[K" * sys.stderr.isatty() + message, file=sys.stderr, flush=True)
+
+
+class Notes(logging.Handler):
+    """What was understood of the input. It is held back, so that a refusal stays one line."""
+
+    held: ClassVar[list[str]] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.held.append(record.getMessage())
+
+    @classmethod
+    def say(cls) -> None:
+        while cls.held:
+            say(cls.held.pop(0))
 
 
 def assignments(flag: str, given: Sequence[str] | None) -> dict[str, str]:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from allerta.cli.common import Overwrite, Seed, Set, assignments, columns, say
+from allerta.cli.common import Notes, Overwrite, Seed, Set, assignments, columns, say
 from allerta.cli.plot import check_picture_name, save_figure
 
 
@@ -56,6 +56,7 @@ def network(
     measures = measure_network(built)
     if plot:
         save_figure(plot_degrees(measures), plot, overwrite)
+    Notes.say()
     print(
         json.dumps(measures | {"summary": built.summary}) if as_json else columns(_rows(measures))
     )

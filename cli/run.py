@@ -8,7 +8,17 @@ from typing import Annotated, Any
 
 import typer
 
-from allerta.cli.common import Engine, ModelArgument, Overwrite, Seed, Set, Steps, assignments, say
+from allerta.cli.common import (
+    Engine,
+    ModelArgument,
+    Notes,
+    Overwrite,
+    Seed,
+    Set,
+    Steps,
+    assignments,
+    say,
+)
 from allerta.support.errors import InputError
 
 
@@ -26,6 +36,7 @@ def run(
     from allerta.batch.cells import tidy_line
     from allerta.batch.files import OutputFile, as_stream
     from allerta.batch.plan import Plan
+    from allerta.batch.provenance import input_files
 
     output: Any = as_stream(out)
     with contextlib.ExitStack() as stack:
@@ -38,6 +49,8 @@ def run(
         }
         plan = Plan(Experiment(model, repetitions=1, measure_every=1, **options))  # type: ignore[arg-type]
         if output is None:
+            if Path(out).resolve() in [path.resolve() for path in input_files(plan).values()]:
+                raise InputError(f"{out} is an input of the run")
             output = stack.enter_context(contextlib.closing(OutputFile(Path(out))))
             if not overwrite:
                 output.refuse_to_replace("--overwrite")
@@ -46,6 +59,7 @@ def run(
         try:
             # The first tick is where bad input can still show, so no file is touched before it.
             first = list(itertools.islice(rows, 2))
+            Notes.say()
             if isinstance(output, OutputFile):
                 output.start()
             for row in itertools.chain([["step", *plan.metric_columns()]], first, rows):

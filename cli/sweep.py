@@ -132,7 +132,9 @@ def sweep(
     main = next(
         (Path(target) for target in targets.values() if Path(target).name not in ("-", "")), None
     )
-    if resume and is_bare and not changes and main and manifest_path(main).exists():
+    if resume and is_bare and not changes and main:
+        if not manifest_path(main).exists():
+            raise InputError(f"can't resume {main}: {manifest_path(main)} is missing")
         experiment = Experiment.load(manifest_path(main))
     experiment = _with_values(experiment, assignments("--set", fixed), assignments("--vary", vary))
     plan = Plan(dataclasses.replace(experiment, **changes))  # type: ignore[arg-type]

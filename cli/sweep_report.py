@@ -10,7 +10,7 @@ from allerta.batch.plan import Plan
 from allerta.batch.plots import plot_means, plot_results
 from allerta.batch.summary import Summary
 from allerta.batch.sweep import Sweep
-from allerta.cli.common import columns, say
+from allerta.cli.common import Notes, columns, say
 from allerta.cli.plot import save_figure
 from allerta.core import InputError
 from allerta.core.parameters import spell
@@ -29,6 +29,7 @@ def run_and_report(plan: Plan, targets: Mapping[str, str], draw: bool, **options
             raise InputError(f"{picture} is the name of the plot; end the results' name in .csv")
         if picture and picture.exists() and not (options["overwrite"] or storage.resuming):
             raise InputError(f"{picture} already exists; choose another name, or add --overwrite")
+        Notes.say()
         again = f"; to go on, repeat the command with --resume ({main})" if main else ""
         try:
             sweep.run()

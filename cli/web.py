@@ -22,6 +22,7 @@ def web(
     no_open: Annotated[bool, typer.Option("--no-open", help="Don't open a browser.")] = False,
 ) -> None:
     """Explore a model in the browser."""
+    import logging
     import webbrowser
 
     from allerta.batch.loading import load_model
@@ -32,4 +33,5 @@ def web(
         if not no_open:
             webbrowser.open(address)
 
+    logging.getLogger("allerta").setLevel(logging.WARNING)  # the page says what it read
     serve(load_model(model), host, port, announce)

@@ -70,10 +70,9 @@ def talk():
 
 def test_which_parameters_can_change_in_mid_run():
     assert live_parameters(Coins, (Coin,)) == {"bias", "step_limit"}
-    assert set(RiskPerception._parameters) - live_parameters(
-        RiskPerception, (RiskPerception.agent_class,)
-    ) == {
-        *("network", "num_nodes", "links_per_node", "preferential_attachment", "initial_infected")
+    assert live_parameters(RiskPerception, (RiskPerception.agent_class,)) == {
+        *("infectivity", "risk_perception", "num_states", "alert_mode", "stop_when_saturated"),
+        *("link_weights", "weight_per_try", "step_limit"),
     }
 
 

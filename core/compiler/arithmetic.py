@@ -12,7 +12,7 @@ from allerta.core.compiler.runtime import MEMO_WORDS
 from allerta.core.compiler.values import NONE, Number, Unsupported, Value, literal, noun
 from allerta.core.storage import Storage
 
-_SYMBOLS: dict[type, str] = {
+SYMBOLS: dict[type, str] = {
     ast.Add: "+",
     ast.Sub: "-",
     ast.Mult: "*",
@@ -94,7 +94,7 @@ class Arithmetic:
 
     def binary(self, operation: ast.operator, left: Value, right: Value) -> Value:
         a, b = self.require(left), self.require(right)
-        symbol = _SYMBOLS.get(type(operation)) or self.code.give_up()
+        symbol = SYMBOLS.get(type(operation)) or self.code.give_up()
         if symbol in ("&", "|", "^") and a.kind is b.kind is bool:
             return self.code.number(f"{a.code} {symbol} {b.code}", bool)
         if symbol in ("&", "|", "^", "<<", ">>") or float not in (a.kind, b.kind):
@@ -137,7 +137,7 @@ class Arithmetic:
         return self.call_python(pow, int, base, exponent)
 
     def compare(self, operation: ast.cmpop, a: Number, b: Number) -> Value:
-        symbol = _SYMBOLS[type(operation)]
+        symbol = SYMBOLS[type(operation)]
         if a.constant is not None and b.constant is not None:
             # Deciding now keeps a branch that can't run from being translated at all.
             return literal(_COMPARE[symbol](a.constant, b.constant))

@@ -18,6 +18,7 @@ from numba.core import cgutils, sigutils
 from numba.extending import intrinsic
 
 from allerta.core.compiler import runtime
+from allerta.core.compiler.arithmetic import SYMBOLS
 from allerta.core.compiler.runtime import BOOL, FLOAT, INT
 from allerta.support.native import machine_code, source_of
 
@@ -25,14 +26,6 @@ _ON_INTEGERS = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.LShift: "sh
 _ON_INTEGERS |= {ast.RShift: "ashr", ast.BitAnd: "and_", ast.BitOr: "or_", ast.BitXor: "xor"}
 _ON_FLOATS = {ast.Add: "fadd", ast.Sub: "fsub", ast.Mult: "fmul", ast.Div: "fdiv"}
 _FROM_NUMBA = {ast.FloorDiv: operator.floordiv, ast.Mod: operator.mod}
-_COMPARISONS = {
-    ast.Eq: "==",
-    ast.NotEq: "!=",
-    ast.Lt: "<",
-    ast.LtE: "<=",
-    ast.Gt: ">",
-    ast.GtE: ">=",
-}
 _MUST_BRANCH = ("check_index", "call_python", "copy")
 _SHORT = 48  # operations
 _NAMED = {"inf": math.inf, "nan": math.nan}
@@ -206,9 +199,7 @@ class _Lowering:
             case ast.BinOp(left, operation, right):
                 return self.binary(type(operation), self.value(left), self.value(right))
             case ast.Compare(left, [comparison], [right]):
-                return self.compare(
-                    _COMPARISONS[type(comparison)], self.value(left), self.value(right)
-                )
+                return self.compare(SYMBOLS[type(comparison)], self.value(left), self.value(right))
             case ast.IfExp(test, if_true, if_false):  # both sides are evaluated, with no branch
                 return builder.select(*map(self.value, (test, if_true, if_false)))
             case ast.Call(ast.Name(name), arguments):

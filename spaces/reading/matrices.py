@@ -11,6 +11,8 @@ from allerta.spaces.reading.numbers import kind_of, numbers_in
 from allerta.support.errors import InputError
 
 _BLANK = ("", "NA", "-")
+_TICKS = {"true", "false", "x", "yes", "no"}
+_MARGINS = ("total", "totals", "sum", "all", "grand total")
 
 
 def read_matrix(table: Table) -> Links | None:
@@ -26,6 +28,9 @@ def _labelled(table: Table) -> Links | None:
         return None
     if len(first) < 2 or not first.all() or len(np.unique(first)) < len(first):
         return None
+    # Spaces can't mark an empty cell, so rows that get shorter are lists of neighbours.
+    if table.separator == " " and (np.diff(table.widths[body]) < 0).any():
+        return None
     rows = [table.words[number] for number in first.tolist()]
     # R leaves the corner out, and others leave it empty or put a word in it.
     lacks_corner = titles[0] != "" and (set(rows) == set(titles) or widest > len(titles))
@@ -38,8 +43,14 @@ def _labelled(table: Table) -> Links | None:
     is_square, is_numbered = sorted(rows) == sorted(names), any(map(str.isdigit, names))
     is_ticked = words <= {"", "0", "1"} and not is_numbered
     has_evidence = titles[0] == "" or is_ticked or (is_square and len(names) > 2)
+    if is_square and (ticks := {word.lower() for word in words} - set(_BLANK)) and ticks <= _TICKS:
+        raise InputError("it is a matrix of words; write 1 for a link and 0 for none")
     if not has_evidence or kind_of(table, cells.ravel(), _BLANK) == "text":
         return None
+    if len(names) <= 4 and not (is_square or words <= {"", "0", "1"}) and _count_up(rows):
+        return None  # links, with the row numbers that pandas and R put first
+    if margin := next((n for n in (rows[-1], names[-1]) if n.lower() in _MARGINS), None):
+        raise InputError(f"it is a matrix that ends in {margin!r}; remove the totals, or rename it")
     if len(set(names)) < len(names) or widest > 1 + len(names):
         raise InputError("it is a matrix with a repeated column name, or a row that is too long")
     mostly_shared = 2 * len(set(rows) & set(names)) > min(len(rows), len(names))
@@ -50,8 +61,14 @@ def _labelled(table: Table) -> Links | None:
     return (_adjacency if is_square else _affiliation)(*_entries(table, cells), rows, names)
 
 
+def _count_up(names: list[str]) -> bool:
+    return all(map(str.isdecimal, names)) and names == sorted(names, key=lambda n: (len(n), n))
+
+
 def _respelled(names: list[str], rows: list[str]) -> list[str]:
-    """The rows' names for columns that differ only as a header does: R turns `7 up` into `X7.up`."""
+    """The rows' names for columns that R renamed: `7 up` becomes `X7.up`, and 7 becomes `V7`."""
+    if names == [f"V{row}" for row in rows]:
+        return rows
 
     def bare(name: str) -> str:
         return re.sub(r"^X(?=\d)|[\W_]", "", name).casefold()

@@ -21,6 +21,11 @@ def read_table(text: str, wanted: Columns) -> Links:
     if re.match(r'\s*(\{\s*"|\[\s*[\[{])|\s*(strict\s+)?(di)?graph\b[^\n]*\{', text[:1000]):
         raise InputError("JSON and DOT aren't read; load it with networkx, and save it as GraphML")
     head = text[:100_000]
+    if re.search(r"^\|? *:?---+:? *\|", head[:2000], re.M):  # a Markdown table
+        text = re.sub(r"^[-|: ]+$|^ *\|", "", text, flags=re.M)
+    found = re.match(r"\s*([\[(][^\n]*,[^\n]*[\])]|\S+: +\S[^\n]*(?=\n\S+: +\d))", head)
+    if found and not re.search(r"\n[^\s\[(:]+[\s,;]", head):  # else it is only a title
+        raise InputError(f"{found[1][:30]!r} is no link; write two names a line, as in 1,2")
     comments = re.findall(r"[#%]+([^\n]*)", re.match(r"(?:\s*+[#%][^\n]*+)*+", head)[0])  # type: ignore[index]
     konect = re.match(r"\s*(sym|asym|bip)\b", comments[0]) if comments and "%" in head[:5] else None
     text = re.sub(r"\Asep=.(?=\n)", "", text)
@@ -40,6 +45,8 @@ def read_table(text: str, wanted: Columns) -> Links:
         return matrix
     if titles is None:
         titles = _drop_titles(table)
+    if titles:
+        _drop_repeats_of(titles, table)
     if not len(table):
         raise InputError("it has a header and no links")
     width = (
@@ -71,6 +78,7 @@ def read_table(text: str, wanted: Columns) -> Links:
     kind = "contact list" if "time" in roles else "edge list"
     layout = f"{_SEPARATORS[table.separator]}, {header}"
     links.description = f"{kind} from line {table.lines[0]} ({layout}), columns {shown}"
+    _drop_weightless(links)
     return links
 
 
@@ -122,10 +130,40 @@ def _drop_titles(table: Table) -> list[str] | None:
         for n in range(min(len(first), 12))
     ]
     is_wordy = any(numeric) and not any(re.match(r"[-+.]?\d", cell) for cell in first)
-    if is_wordy or any(map(columns.is_title, first)):
+    # pandas numbers the columns if they have no names, and leaves a row number's title empty.
+    is_numbered = first == [str(n) for n in range(len(first))] and not any(numeric[:2])
+    if is_numbered and len(table) > 2:
+        used = {table.words[n] for place in (0, 1) for n in pd.unique(table.column(place)[1:])}
+        is_numbered = not any(map(str.isdigit, used))
+    if is_wordy or not first[0] or (is_numbered and len(table) > 2) or _has_title(first):
         table.keep(slice(1, None))
         return first
     return None
+
+
+def _has_title(row: list[str]) -> bool:
+    return any(map(columns.is_title, row))
+
+
+def _drop_repeats_of(titles: list[str], table: Table) -> None:
+    """Files that were joined end to end have their header more than once."""
+    repeats = table.widths == len(titles)
+    for place, title in enumerate(titles[:3]):
+        repeats &= table.column(place) == table.words.index(title)
+    if repeats.any():
+        table.keep(~repeats)
+
+
+def _drop_weightless(links: Links) -> None:
+    """A matrix that was melted into rows lists every pair, with 0 for those that have no link."""
+    if links.weights is None or (kept := links.weights != 0).all():
+        return
+    links.description += f", {np.count_nonzero(~kept):,} rows of weight 0 dropped"
+    links.pairs, links.weights = links.pairs.reshape(-1, 2)[kept], links.weights[kept]
+    if links.times is not None:
+        links.times = links.times[kept]
+    if np.ndim(links.one_way):
+        links.one_way = links.one_way[kept]
 
 
 def _is_prose(row: list[str], usual: int) -> bool:
@@ -144,7 +182,8 @@ def _unnamed_roles(
     kinds = [kind_of(table, table.column(place)) for place in range(min(width, 12))]
     if titles:
         roles = columns.other_roles([columns.plain_name(title) for title in titles], {})
-        ends = [place for place in range(width) if place not in roles.values()]
+        unused = {*roles.values(), *([0] if width > 2 and not titles[0] else [])}
+        ends = [place for place in range(width) if place not in unused]
         if len(ends) == 2:
             return {"source": ends[0], "target": ends[1]} | roles
         columns.refuse(f"its header {' '.join(titles[:12])!r} doesn't name a source and a target")
