@@ -1,6 +1,8 @@
 """The agent of the risk-perception model."""
 
 import math
+from collections.abc import Sequence
+from typing import ClassVar
 
 from allerta.core import Agent, Int16, Int32
 
@@ -11,7 +13,7 @@ class Person(Agent):
     To add a behaviour, override `perceive`, `susceptibility`, `on_infection` or `on_recovery`.
     """
 
-    buttons = ("infect",)
+    buttons: ClassVar[Sequence[str]] = ("infect",)
 
     state: Int16 = 0  # ticks of infection left; 0 is healthy
     infected: bool = False  # has ever been infected: NetLogo's `infected?`
@@ -26,6 +28,16 @@ class Person(Agent):
     @property
     def healthy(self) -> bool:
         return self.state == 0
+
+    @property
+    def contagious(self) -> bool:
+        """Whether this person can pass on the infection."""
+        return self.sick
+
+    @property
+    def informants(self) -> Sequence["Person"]:
+        """Those whose sickness raises this person's alert."""
+        return self.in_neighbors
 
     @property
     def _tries(self) -> float:
@@ -51,17 +63,17 @@ class Person(Agent):
             self.on_recovery()
 
     def perceive(self) -> None:
-        """Set `alert` from those who could pass on the infection. Runs each tick while healthy."""
-        self.alert = sum(neighbor.sick for neighbor in self.in_neighbors)
+        """Set `alert` from the sick among the `informants`. Runs each tick while healthy."""
+        self.alert = sum(other.sick for other in self.informants)
         if self.model.alert_mode == "fraction":
-            self.alert /= max(1, len(self.in_neighbors))
+            self.alert /= max(1, len(self.informants))
 
     def count_exposures(self) -> None:
         """Note how many sick neighbours will try to pass on the infection in this tick."""
         if self.model.link_weights == "ignore":
-            self._sick_contacts = sum(neighbor.sick for neighbor in self.in_neighbors)
+            self._sick_contacts = sum(other.contagious for other in self.in_neighbors)
         else:
-            self._sick_weight = sum(weight for neighbor, weight in self.in_links if neighbor.sick)
+            self._sick_weight = sum(weight for other, weight in self.in_links if other.contagious)
 
     def risk_infection(self) -> None:
         """Each has one try, or as many as its link's weight gives, and one success is enough."""

@@ -14,7 +14,7 @@ from allerta.batch.manifest import describe_experiment, read_manifest
 from allerta.batch.netlogo_experiments import looks_like_netlogo, read_netlogo_experiment
 from allerta.batch.plan import Plan
 from allerta.core import InputError, Model
-from allerta.core.parameters import look_up
+from allerta.core.parameters import look_up, snake_case
 from allerta.spaces.choice import generator_named
 from allerta.support.text import read_text
 
@@ -37,10 +37,34 @@ def read_experiment(
     text = read_text(path, MAX_BYTES, lenient=looks_like_netlogo)
     if looks_like_netlogo(text):
         return read_netlogo_experiment(path, text, name, load_model(model), skip_unmapped)
-    fields = _from_manifest(path) if text.lstrip().startswith("{") else _from_toml(path, text)
+    is_json = text.lstrip().startswith("{")
+    fields = _from_manifest(path) if is_json else _from_toml(path, _parsed(path, text))
     if name is not None and name != fields.get("name"):
         raise InputError(f"{path} has no experiment {name!r}")
     return fields if model is None else fields | {"model": model}
+
+
+def read_parameters(path: Path) -> dict[str, Any]:
+    """The arguments for an `Experiment` of one setting, whose parameters need no `[set]` table."""
+    document = _parsed(path, read_text(path, MAX_BYTES))
+    known = {key: document.pop(key) for key in list(document) if snake_case(key).lower() in KEYS}
+    if others := {key.lower() for key in known} - {
+        "version",
+        "model",
+        "name",
+        "seed",
+        "steps",
+        "engine",
+        "set",
+    }:
+        raise InputError(
+            f"{path} has {min(others)}, so it is an experiment: use allerta sweep {path}"
+        )
+    fields = _from_toml(path, known or {"set": {}})
+    listed = fields.get("set", {})
+    if not isinstance(listed, Mapping) or set(listed) & set(document):
+        raise InputError(f"{path} must give each parameter once, as NAME = VALUE")
+    return fields | {"set": _beside(path.parent, document) | dict(listed)}
 
 
 def as_toml(plan: Plan) -> str:
@@ -59,9 +83,9 @@ def _from_manifest(path: Path) -> dict[str, Any]:
     return fields | {"seed": manifest["seed"]}
 
 
-def _from_toml(path: Path, text: str) -> dict[str, Any]:
+def _parsed(path: Path, text: str) -> dict[str, Any]:
     try:
-        document = tomllib.loads(text)
+        return tomllib.loads(text)
     except RecursionError:
         raise InputError(f"{path} is nested too deeply") from None
     except ValueError as error:
@@ -71,6 +95,9 @@ def _from_toml(path: Path, text: str) -> dict[str, Any]:
             "; write decimals with a point, as in 0.1" if re.search(r"=\s*-?\d+,\d", line) else ""
         )
         raise InputError(f"{path} isn't valid TOML: {error}: {line.strip()[:80]}{hint}") from None
+
+
+def _from_toml(path: Path, document: dict[str, Any]) -> dict[str, Any]:
     fields = {look_up(key, KEYS, f"key in {path}:"): value for key, value in document.items()}
     if len(fields) < len(document):
         raise InputError(f"{path} has a key twice, in two spellings")

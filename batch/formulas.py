@@ -52,7 +52,11 @@ def parse_formula(model: type[Model], text: str) -> Formula:
 
 
 def _names(model: type[Model]) -> list[str]:
-    return [*model._metrics, *model._parameters, *model._globals, "ticks"]
+    return [
+        *model._metrics,
+        *model._parameters,
+        *(name for name in model._globals if name[0] != "_"),
+    ]
 
 
 def _combine(symbol: str, apply: Any, left: Formula, right: Formula) -> Formula:

@@ -132,7 +132,7 @@ class Plan:
     def _agent_fields(self) -> list[str]:
         if not self.experiment.agent_fields:
             return []
-        classes = self.model._unbuilt(self._real_arguments(0)).agent_shares()
+        classes = [*self.model._unbuilt(self._real_arguments(0)).agent_shares(), *self.model.breeds]
         known = {name: None for cls in classes for name in cls._fields}
         return [look_up(name, known, "agent field") for name in self.experiment.agent_fields]
 
@@ -246,7 +246,7 @@ class Plan:
             return Result.failure(run, describe(error))
         # A model refers to itself, so it would wait for Python's collector, which is seldom called
         # and doesn't count the bytes in arrays. A hook may have kept it, though.
-        is_large = model.count() > 20_000
+        is_large = model._nodes + model._turtle_rows > 20_000
         if not (experiment.before_run or experiment.after_run):
             model.__dict__.clear()
         del model
@@ -256,12 +256,22 @@ class Plan:
 
     def _agents(self, model: Model) -> list[list[Any]]:
         """The nodes and the chosen fields, as columns."""
-        if not self.agent_fields or model._population is None:
+        if not self.agent_fields or (population := model._population) is None:
             return []
-        columns = [model._population.network.labels, *map(model.column, self.agent_fields)]
-        return [
-            plain(column if isinstance(column, np.ndarray) else list(column)) for column in columns
-        ]
+        # A row for each turtle, unless only cells have these fields. A turtle shows its cell's too.
+        of_turtles = {name for breed in population.breeds for name in breed._fields}
+        rows = nodes = np.arange(population.size)
+        if of_turtles.intersection(self.agent_fields):
+            rows = model._rows(None)
+            nodes = population.columns["_cell"][rows]
+        columns = [[population.network.labels[node] for node in nodes.tolist()]]
+        for name in self.agent_fields:
+            holders = rows if name in of_turtles else nodes
+            has_it = np.array([name in cls._fields for cls in population.classes])
+            values = population.columns[name][holders].astype(object)
+            values[~has_it[population.kinds[holders]]] = None
+            columns.append(values.tolist())
+        return plain(columns)
 
 
 def plain(value: Any) -> Any:

@@ -1,27 +1,30 @@
-"""Pictures of results: means with intervals, time series with bands, and heat maps."""
+"""Pictures of results: means with intervals, time series with bands, heat maps and phase plots."""
 
 from __future__ import annotations
 
+import contextlib
 import os
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from allerta.batch.figures import COLOURS, MARKERS, NOTE, THEORY, new_figure, words
+from allerta.batch.loading import library, load_model
+from allerta.batch.manifest import manifest_path, read_manifest
 from allerta.batch.plan import LEADING_COLUMNS
 from allerta.batch.reading import read_results
 from allerta.batch.summary import means
-from allerta.core import InputError
+from allerta.batch.theory_plots import LONGEST_THEORY, theory_for
+from allerta.core import InputError, Model
 from allerta.core.parameters import look_up
 from allerta.support.errors import suggest
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-KINDS = ("means", "series", "heatmap")
+KINDS = ("means", "series", "heatmap", "phase")
 MAX_CURVES = 24
-# Okabe and Ito's colours, which stay distinct for colour-blind readers.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-MARKERS = "os^Dv<"
 
 
 def plot_results(
@@ -31,11 +34,14 @@ def plot_results(
     kind: str | None = None,
     x: str | None = None,
     y: str | None = None,
+    theory: type[Model] | str | None = None,
 ) -> Figure:
     """Draw a metric (by default the first) of results, or of a file of them.
 
-    `kind` is `means` of the final values against the variable `x`, `series` against time, or
-    `heatmap` over `x` and `y`. What isn't given is chosen to suit the results.
+    `kind` is `means` of the final values against the variable `x`, `series` against time,
+    `heatmap` over `x` and `y`, or `phase` for the metric `y` against the metric `x`. What isn't
+    given is chosen to suit the results. `theory` is a model whose theory is drawn too, or `"none"`;
+    a series from a file gets it unasked, if the manifest names a model of the library.
     """
     frame = results if isinstance(results, pd.DataFrame) else read_results(results)
     if "step" not in frame or not frame["step"].notna().any():
@@ -58,11 +64,49 @@ def plot_results(
     final = frame.drop_duplicates("run", keep="last")
     if kind is not None and kind not in KINDS:
         raise InputError(f"unknown kind of plot {kind!r}; {suggest(kind, KINDS)}")
-    if kind == "series" or (kind is None and len(final) < len(frame) and not (x or y)):
-        if len(final) == len(frame):
-            raise InputError("a time series needs measurements along the way; see --measure-every")
-        return _draw(_series, frame, variables, metric)
-    return plot_means(means(final, variables, metric), variables, metric, kind=kind, x=x, y=y)
+    is_series = kind == "series" or (kind is None and len(final) < len(frame) and not (x or y))
+    if (is_series or kind == "phase") and len(final) == len(frame):
+        raise InputError("a time series needs measurements along the way; see --measure-every")
+    if kind == "phase":
+        return _phase(frame, variables, numeric, x, y)
+    asked = None if theory in (None, "none") else load_model(theory)
+    model = asked or _library_model(results)
+    label = label_of(model, metric)
+    if is_series:
+        with new_figure() as figure:
+            _series(axes := figure.add_subplot(), frame, variables, metric, label)
+            with contextlib.suppress(*() if asked else [InputError]):
+                if model and theory != "none":
+                    _theory_along(axes, model, frame, variables, metric)
+        return figure
+    table = means(final, variables, metric)
+    if asked:
+        firsts = final.groupby(variables or (lambda _: 0), sort=False).head(1)
+        # Runs that ended by themselves are held against where the theory ends up.
+        ticks = int(
+            max(
+                final["step"].max(),
+                min(LONGEST_THEORY, final.get("step_limit", final["step"]).min()),
+            )
+        )
+        ends = [theory_for(asked, row, metric, ticks)[-1] for _, row in firsts.iterrows()]
+        table["theory"] = means(firsts.assign(theory=ends), variables, "theory")["mean"]
+    return plot_means(table, variables, label, kind=kind, x=x, y=y)
+
+
+def label_of(model: type[Model] | None, metric: str) -> str:
+    declared = model._metrics.get(metric) if model else None
+    return declared.help if declared and 0 < len(declared.help) <= 40 else metric
+
+
+def _library_model(results: Any) -> type[Model] | None:
+    """Only the library's, so that drawing someone's results never runs their code."""
+    if not isinstance(results, pd.DataFrame):
+        with contextlib.suppress(InputError):
+            return library().get(
+                str(read_manifest(manifest_path(Path(results)))["experiment"].get("model"))
+            )
+    return None
 
 
 def plot_means(
@@ -94,25 +138,9 @@ def plot_means(
         raise InputError(
             f"a heat map needs two varied variables, and these results have {len(axes)}"
         )
-    return _draw(_heat_map if kind == "heatmap" else _means, table, axes, label)
-
-
-def _draw(draw: Any, *arguments: Any) -> Figure:
-    import matplotlib as mpl
-    from matplotlib.figure import Figure
-
-    # Names are the user's text, so dollar signs in them start no formula.
-    style = {"text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False}
-    with mpl.rc_context(style | {"font.size": 11}):  # type: ignore[arg-type]
-        figure = Figure(figsize=(7, 4.4), dpi=140)
-        figure.subplots_adjust(left=0.11, right=0.97, bottom=0.13, top=0.92)
-        draw(figure.add_subplot(), *arguments)
+    with new_figure() as figure:
+        (_heat_map if kind == "heatmap" else _means)(figure.add_subplot(), table, axes, label)
     return figure
-
-
-def _words(name: Any) -> str:
-    text = f"{name:g}" if isinstance(name, float) else str(name).replace("_", " ")
-    return text if len(text) <= 40 else "…" + text[-39:]
 
 
 def _curves(table: pd.DataFrame, by: list[str]) -> list[tuple[str, pd.DataFrame]]:
@@ -123,7 +151,7 @@ def _curves(table: pd.DataFrame, by: list[str]) -> list[tuple[str, pd.DataFrame]
         raise InputError(
             f"{groups.ngroups} curves are too many for one plot; the limit is {MAX_CURVES}"
         )
-    return [(", ".join(map(_words, key if len(by) > 1 else [key])), part) for key, part in groups]
+    return [(", ".join(map(words, key if len(by) > 1 else [key])), part) for key, part in groups]
 
 
 def _style(number: int) -> dict[str, Any]:
@@ -135,14 +163,14 @@ def _finish(axes: Any, by: list[str], x_label: str, y_label: str, runs: pd.Serie
     low, high = int(runs.min()), int(runs.max())
     count = f"{low:,}" if low == high else f"{low:,} to {high:,}"
     title = "One run" if high == 1 else f"Mean and 95% interval of {count} runs"
-    axes.set_title(title, loc="left", fontsize=10, color="#555555")
-    axes.set(xlabel=_words(x_label), ylabel=_words(y_label))
+    axes.set_title(title, loc="left", **NOTE)
+    axes.set(xlabel=words(x_label), ylabel=words(y_label))
     axes.grid(axis="y", color="#E6E6E6")
     axes.set_axisbelow(True)
     if by:
         many = len(axes.get_legend_handles_labels()[0]) > len(COLOURS)
         size = {"fontsize": 8 if many else 10, "ncols": 1 + 2 * many, "title_fontsize": 10}
-        axes.legend(title=", ".join(map(_words, by)), edgecolor="none", **size)
+        axes.legend(title=", ".join(map(words, by)), **size)
 
 
 def _means(axes: Any, table: pd.DataFrame, variables: list[str], label: str) -> None:
@@ -153,7 +181,7 @@ def _means(axes: Any, table: pd.DataFrame, variables: list[str], label: str) -> 
         places = part.index.get_level_values(x) if x else ["all runs"]
         style = _style(number) | ({} if on_scale else {"linestyle": "none"})
         axes.errorbar(
-            places if on_scale else [_words(place) for place in places],
+            places if on_scale else [words(place) for place in places],
             part["mean"],
             (part["high"] - part["mean"]).fillna(0),
             marker=MARKERS[number % len(MARKERS)] if len(part) < 60 else None,
@@ -162,10 +190,20 @@ def _means(axes: Any, table: pd.DataFrame, variables: list[str], label: str) -> 
             label=name,
             **style,
         )
+        if "theory" in part:
+            places = places if on_scale else [words(place) for place in places]
+            axes.plot(
+                places,
+                part["theory"],
+                marker=None if on_scale else "x",
+                color=style["color"],
+                **THEORY,
+            )
+            axes.set_title("dotted: theory", loc="right", **NOTE)
     _finish(axes, by, x, label, table["count"])
 
 
-def _series(axes: Any, frame: pd.DataFrame, by: list[str], metric: str) -> None:
+def _series(axes: Any, frame: pd.DataFrame, by: list[str], metric: str, label: str) -> None:
     table = means(frame, [*by, "step"], metric)
     final = means(frame.drop_duplicates("run", keep="last"), by, metric)
     for number, ((name, part), (_, ends)) in enumerate(
@@ -192,13 +230,51 @@ def _series(axes: Any, frame: pd.DataFrame, by: list[str], metric: str) -> None:
                 alpha=0.2 * alpha,
                 lw=0,
             )
-    _finish(axes, by, "step", metric, final["count"])
+    _finish(axes, by, "step", label, final["count"])
     axes.xaxis.get_major_locator().set_params(integer=True)
     values = frame[metric].astype(float)
     margin = 0.05 * (values.max() - values.min()) or 1
     axes.set_ylim(values.min() - margin, values.max() + margin)
     if frame.groupby("run")["step"].max().nunique() > 1:
-        axes.set_title("faint: some runs have stopped", loc="right", fontsize=10, color="#555555")
+        axes.set_title("faint: some runs have stopped", loc="right", **NOTE)
+
+
+def _theory_along(
+    axes: Any, model: type[Model], frame: pd.DataFrame, by: list[str], metric: str
+) -> None:
+    """For each setting, the theory of its first run."""
+    firsts = frame.groupby(by or (lambda _: 0), sort=False).head(1)
+    ticks, (low, high) = int(frame["step"].max()), axes.get_ylim()
+    curves = [theory_for(model, row, metric, ticks) for _, row in firsts.iterrows()]
+    for number, curve in enumerate(curves):
+        axes.plot(curve[: ticks + 1], color=_style(number)["color"], **THEORY)
+        low, high = min(low, curve.min()), max(high, 1.03 * curve.max())
+    axes.set_ylim(low, high)
+    notes = filter(None, ["dotted: theory", axes.get_title("right").replace(" have", "")])
+    axes.set_title("; ".join(notes), loc="right", **NOTE | {"fontsize": 8.5})
+
+
+def _phase(
+    frame: pd.DataFrame, by: list[str], metrics: dict[str, str], x: str | None, y: str | None
+) -> Figure:
+    """The path of each setting's first run."""
+    x, y = (name and (metrics.get(name) or look_up(name, metrics, "metric")) for name in (x, y))
+    others = (name for name in metrics if name not in (x, y))
+    if not ((x := x or next(others, None)) and (y := y or next(others, None))):
+        raise InputError("a phase plot needs two metrics")
+    with new_figure(6, 5) as figure:
+        axes = figure.add_subplot()
+        for number, (name, part) in enumerate(
+            _curves(frame.set_index(by or "step", drop=False), by)
+        ):
+            path, colour = part[part["run"] == part["run"].iloc[0]], _style(number)["color"]
+            axes.plot(
+                path[x].to_numpy(), path[y].to_numpy(), color=colour, linewidth=0.7, label=name
+            )
+            axes.plot(path[x].iloc[0], path[y].iloc[0], "o", color=colour)
+        _finish(axes, by, x, y, pd.Series([1]))
+        axes.set_title("the dot is step 0", loc="right", **NOTE)
+    return figure
 
 
 def _heat_map(axes: Any, table: pd.DataFrame, variables: list[str], label: str) -> None:
@@ -207,7 +283,6 @@ def _heat_map(axes: Any, table: pd.DataFrame, variables: list[str], label: str) 
     image = axes.imshow(grid.to_numpy(float), origin="lower", aspect="auto", cmap="viridis")
     for axis, values in ((axes.xaxis, grid.columns), (axes.yaxis, grid.index)):
         shown = range(0, len(values), 1 + len(values) // 12)
-        axis.set_ticks(shown, [_words(values[place]) for place in shown])
-    axes.set(xlabel=_words(x), ylabel=_words(y))
-    axes.figure.colorbar(image, label=f"{_words(label)} (mean)")
-    axes.figure.set_layout_engine("tight")
+        axis.set_ticks(shown, [words(values[place]) for place in shown])
+    axes.set(xlabel=words(x), ylabel=words(y))
+    axes.figure.colorbar(image, label=f"{words(label)} (mean)")

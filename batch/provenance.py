@@ -121,7 +121,7 @@ def _names_in(code: CodeType) -> list[str]:
 
 
 def _classes(model: type[Model]) -> list[type]:
-    return [*model.__mro__, *getattr(model.agent_class, "__mro__", ())]
+    return [*model.__mro__, *(base for cls in model._agent_classes() for base in cls.__mro__)]
 
 
 def _imported_by(module: ModuleType) -> list[str]:

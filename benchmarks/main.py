@@ -9,6 +9,7 @@ from pathlib import Path
 # One thread for everybody; set before NumPy loads.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", NUMBA_NUM_THREADS="1")
 
+import lattices
 import page
 import reading
 import scale
@@ -21,6 +22,7 @@ PARTS = {
     "cores": sweeps.report_cores,
     "scale": scale.report,
     "reading": reading.report,
+    "lattices": lattices.report,
     "page": page.report,
 }
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import typer
 
-from allerta.cli import models, network, plot, run, sweep, web
+from allerta.cli import fit, models, network, plot, run, sweep, threshold, web
 from allerta.cli.common import Notes, say
 from allerta.support.errors import InputError, describe
 
@@ -21,8 +21,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (models.models, run.run, sweep.sweep, plot.plot, network.network, web.web):
-    app.command()(command)
+for module in (models, run, sweep, plot, web, network, threshold, fit):
+    app.command()(getattr(module, module.__name__.rpartition(".")[2]))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

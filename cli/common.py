@@ -3,6 +3,7 @@
 import logging
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated, ClassVar
 
 import typer
@@ -23,6 +24,11 @@ Engine = Annotated[
         metavar="auto|compiled|python", help="compiled fails where auto would use Python."
     ),
 ]
+Parameters = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="A TOML file of NAME = VALUE; --set overrides it."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print everything, as JSON.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that exist.")]
 
 

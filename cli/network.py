@@ -6,23 +6,26 @@ from typing import Annotated, Any
 
 import typer
 
-from allerta.cli.common import Notes, Overwrite, Seed, Set, assignments, columns, say
-from allerta.cli.plot import check_picture_name, save_figure
+from allerta.cli.common import AsJson, Notes, Overwrite, Seed, Set, assignments, columns, say
+from allerta.cli.plot import picture_name, save_figure
+
+Columns = Annotated[
+    str | None,
+    typer.Option("--columns", metavar="ROLES", help="Such as 't i j' or 'weight=duration'."),
+]
+Direction = Annotated[
+    str | None,
+    typer.Option(metavar="auto|directed|undirected", help="By default, as the file says."),
+]
 
 
 def network(
     source: Annotated[
         str, typer.Argument(metavar="FILE", help="A network file, or a generator's name.")
     ],
-    as_json: Annotated[bool, typer.Option("--json", help="Print every measure, as JSON.")] = False,
-    roles: Annotated[
-        str | None,
-        typer.Option("--columns", metavar="ROLES", help="Such as 't i j' or 'weight=duration'."),
-    ] = None,
-    direction: Annotated[
-        str | None,
-        typer.Option(metavar="auto|directed|undirected", help="By default, as the file says."),
-    ] = None,
+    as_json: AsJson = False,
+    roles: Columns = None,
+    direction: Direction = None,
     fixed: Set = None,
     seed: Seed = None,
     plot: Annotated[
@@ -36,19 +39,16 @@ def network(
     overwrite: Overwrite = False,
 ) -> None:
     """Read or generate a network, say what was understood, and measure it."""
-    from allerta.batch import Experiment
     from allerta.batch.network_plots import plot_degrees
-    from allerta.batch.plan import Plan
-    from allerta.models.networked import NetworkModel
+    from allerta.models import NetworkModel
     from allerta.spaces import measure_network, save_network
     from allerta.spaces.choice import generator_named
 
-    if plot:
-        check_picture_name(plot)
-    given = {"network": source, "network_columns": roles, "network_direction": direction}
-    values = assignments("--set", fixed) | {name: v for name, v in given.items() if v is not None}
-    plan = Plan(Experiment(NetworkModel, set=values, seed=seed))
-    built = plan.build(1)._population.whole_network  # type: ignore[union-attr]
+    plot = plot and picture_name(plot, plot, overwrite)
+    plan = plan_for_network(
+        NetworkModel, source, roles, direction, assignments("--set", fixed), seed
+    )
+    built = plan.build(1).built_network
     if generator_named(source):
         say(f"seed {plan.seed}")
     if save:
@@ -60,6 +60,22 @@ def network(
     print(
         json.dumps(measures | {"summary": built.summary}) if as_json else columns(_rows(measures))
     )
+
+
+def plan_for_network(
+    model: Any,
+    source: str | None,
+    roles: str | None,
+    direction: str | None,
+    fixed: dict[str, str],
+    seed: int | None,
+) -> Any:
+    from allerta.batch import Experiment
+    from allerta.batch.plan import Plan
+
+    given = {"network": source, "network_columns": roles, "network_direction": direction}
+    values = fixed | {name: value for name, value in given.items() if value is not None}
+    return Plan(Experiment(model, set=values, seed=seed))
 
 
 def _rows(measures: dict[str, Any]) -> list[tuple[str, str]]:

@@ -14,6 +14,11 @@ from allerta.support.errors import InputError
 
 FORMATS = (".png", ".svg", ".pdf")
 
+Picture = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A .png, .svg or .pdf; by default a free name.")
+]
+NoPlot = Annotated[bool, typer.Option("--no-plot", help="Draw no picture.")]
+
 
 def plot(
     results: Annotated[
@@ -23,7 +28,8 @@ def plot(
         str | None, typer.Option(metavar="NAME", help="By default, the first.")
     ] = None,
     kind: Annotated[
-        str | None, typer.Option(metavar="means|series|heatmap", help="By default, what suits.")
+        str | None,
+        typer.Option(metavar="means|series|heatmap|phase", help="By default, what suits."),
     ] = None,
     x: Annotated[
         str | None, typer.Option("--x", metavar="NAME", help="The variable across.")
@@ -31,28 +37,35 @@ def plot(
     y: Annotated[
         str | None, typer.Option("--y", metavar="NAME", help="The variable up a heat map.")
     ] = None,
+    theory: Annotated[
+        str | None, typer.Option(metavar="MODEL", help="Draw this model's theory too; or none.")
+    ] = None,
     out: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="A .png, .svg or .pdf; by default beside the results."),
     ] = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Draw results: means with intervals, time series with bands, or a heat map."""
-    if out:
-        check_picture_name(out)
+    """Draw results: means with intervals, time series with bands, a heat map or a phase plot."""
+    out = picture_name(out, results.with_suffix(".png"), overwrite)
     from allerta.batch import plot_results
 
-    figure = plot_results(results, metric, kind=kind, x=x, y=y)
-    out = out or next(
-        path for path in numbered(results.with_suffix(".png")) if overwrite or not path.exists()
-    )
+    figure = plot_results(results, metric, kind=kind, x=x, y=y, theory=theory)
     save_figure(figure, out, overwrite)
     say(f"wrote {out}")
 
 
-def check_picture_name(path: Path) -> None:
-    if path.suffix.lower() not in FORMATS:
-        raise InputError(f"can't draw {path}: its name must end in {', '.join(FORMATS)}")
+def picture_name(given: Path | None, default: Path, overwrite: bool) -> Path:
+    """The name that was given, checked before any long work; or else a free one."""
+    if given is None:
+        return next(path for path in numbered(default) if overwrite or not path.exists())
+    if given.suffix.lower() not in FORMATS:
+        raise InputError(f"can't draw {given}: its name must end in {', '.join(FORMATS)}")
+    if not given.parent.is_dir():
+        raise InputError(f"can't write {given}: there is no folder {given.parent}")
+    if given.exists() and not overwrite:
+        raise InputError(f"{given} already exists; choose another name, or add --overwrite")
+    return given
 
 
 def numbered(path: Path) -> Iterator[Path]:

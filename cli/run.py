@@ -13,59 +13,110 @@ from allerta.cli.common import (
     ModelArgument,
     Notes,
     Overwrite,
+    Parameters,
     Seed,
     Set,
     Steps,
     assignments,
     say,
 )
+from allerta.cli.plot import picture_name, save_figure
 from allerta.support.errors import InputError
 
 
 def run(
     model: ModelArgument = None,
     fixed: Set = None,
+    parameters: Parameters = None,
     seed: Seed = None,
     steps: Steps = None,
     engine: Engine = None,
     out: Annotated[str, typer.Option(metavar="FILE", help="By default, standard output.")] = "-",
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the run, with any theory beside it.")
+    ] = None,
+    print_grid: Annotated[
+        bool, typer.Option("--print-grid", help="Print the grid at each step; the CSV needs --out.")
+    ] = False,
     overwrite: Overwrite = False,
 ) -> None:
     """Run a model once, and write its metrics at every step as CSV."""
-    from allerta.batch import Experiment
+    picture = plot and picture_name(plot, plot, overwrite)
+    import pandas as pd
+
     from allerta.batch.cells import tidy_line
     from allerta.batch.files import OutputFile, as_stream
-    from allerta.batch.plan import Plan
     from allerta.batch.provenance import input_files
+    from allerta.batch.theory_plots import plot_run
 
+    if model and model.lower().endswith(".toml") and not parameters:
+        parameters, model = Path(model), None
     output: Any = as_stream(out)
+    screen: Any = as_stream("-") if print_grid else None
     with contextlib.ExitStack() as stack:
         stack.enter_context(contextlib.redirect_stdout(sys.stderr))  # a model's prints aren't CSV
-        options = {
-            "seed": seed,
-            "steps": steps,
-            "engine": engine or "auto",
-            "set": assignments("--set", fixed),
-        }
-        plan = Plan(Experiment(model, repetitions=1, measure_every=1, **options))  # type: ignore[arg-type]
+        flags = {"seed": seed, "steps": steps, "engine": engine}
+        plan = _plan(model, parameters, assignments("--set", fixed), flags)
         if output is None:
-            if Path(out).resolve() in [path.resolve() for path in input_files(plan).values()]:
-                raise InputError(f"{out} is an input of the run")
+            inputs = [*input_files(plan).values(), *filter(None, [parameters, picture])]
+            if Path(out).resolve() in [path.resolve() for path in inputs]:
+                raise InputError(f"{out} is named twice, or is an input of the run")
             output = stack.enter_context(contextlib.closing(OutputFile(Path(out))))
             if not overwrite:
                 output.refuse_to_replace("--overwrite")
-        instance = plan.build(1)
-        rows = plan.measurements(instance)
+        instance, header, history = plan.build(1), ["step", *plan.metric_columns()], []
+        rows = (
+            (row, _as_text(instance) if print_grid else "") for row in plan.measurements(instance)
+        )
         try:
             # The first tick is where bad input can still show, so no file is touched before it.
             first = list(itertools.islice(rows, 2))
             Notes.say()
             if isinstance(output, OutputFile):
                 output.start()
-            for row in itertools.chain([["step", *plan.metric_columns()]], first, rows):
-                output.write(tidy_line(row).encode(errors="backslashreplace"))
+            for row, drawing in itertools.chain([(header, "")], first, rows):
+                if drawing:
+                    screen.write(drawing.encode())
+                if not (print_grid and out == "-"):
+                    output.write(tidy_line(row).encode(errors="backslashreplace"))
+                if picture:
+                    history.append(row)
         except Exception as error:
             if seed is None and not isinstance(error, InputError | BrokenPipeError):
                 say(f"seed {instance.seed}: failed after step {instance.ticks}")
             raise
+        if picture:
+            save_figure(
+                plot_run(pd.DataFrame(history[1:], columns=header), instance), picture, overwrite
+            )
     say(f"seed {instance.seed}: stopped at step {instance.ticks} ({instance.stop_reason})")
+
+
+def _plan(
+    model: str | None, file: Path | None, fixed: dict[str, str], flags: dict[str, Any]
+) -> Any:
+    from allerta.batch import Experiment
+    from allerta.batch.experiment_files import read_parameters
+    from allerta.batch.plan import Plan
+    from allerta.cli.sweep import with_values
+
+    fields = read_parameters(file) if file else {}
+    fields |= {
+        name: value for name, value in (flags | {"model": model}).items() if value is not None
+    }
+    return Plan(with_values(Experiment(repetitions=1, measure_every=1, **fields), fixed, {}))
+
+
+def _as_text(model: Any) -> str:
+    """The first letter of each cell's label in the legend, and a dot for the background."""
+    from allerta.core.legends import looks
+
+    if not (width := model._width):
+        raise InputError("--print-grid needs a model on a grid")
+    legend, places = looks(model)
+    letters = [
+        "." if entry.is_background else (entry.label or "?")[0].upper()[0] for entry in legend
+    ]
+    cells = "".join(map(letters.__getitem__, places.tolist()))
+    lines = [cells[start : start + width] for start in range(0, len(cells), width)]
+    return "\n".join([f"# step {model.ticks}", *lines, "\n"])

@@ -9,8 +9,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from allerta.cli.common import MODEL_HELP, Engine, Overwrite, Seed, Set, Steps, assignments
-from allerta.cli.plot import numbered
+from allerta.cli.common import (
+    MODEL_HELP,
+    Engine,
+    Overwrite,
+    Parameters,
+    Seed,
+    Set,
+    Steps,
+    assignments,
+)
+from allerta.cli.plot import NoPlot, numbered
 from allerta.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -32,6 +41,7 @@ def sweep(
     ] = None,
     model: Annotated[list[str] | None, _option("--model", value="MODEL", help=MODEL_HELP)] = None,
     fixed: Set = None,
+    parameters: Parameters = None,
     vary: Annotated[
         list[str] | None,
         _option(value="NAME=VALUES", help="first:step:last, [first step last] or a,b,c."),
@@ -87,7 +97,7 @@ def sweep(
     ] = False,
     resume: Annotated[bool, _option("--resume", help="Finish an interrupted sweep.")] = False,
     overwrite: Overwrite = False,
-    no_plot: Annotated[bool, _option("--no-plot", help="Draw no picture.")] = False,
+    no_plot: NoPlot = False,
     dry_run: Annotated[
         bool, _option("--dry-run", help="Check, show the number of runs, and stop.")
     ] = False,
@@ -97,6 +107,7 @@ def sweep(
     With no experiment, --model, --set or --vary, this is the reference experiment.
     """
     from allerta.batch import Experiment
+    from allerta.batch.experiment_files import read_parameters
     from allerta.batch.loading import load_model
     from allerta.batch.manifest import manifest_path
     from allerta.batch.plan import Plan
@@ -118,7 +129,10 @@ def sweep(
     }
     targets = {layout: target for layout, target in given.items() if target is not None}
 
-    is_bare = not (file or chosen or fixed or vary)
+    stored = read_parameters(parameters) if parameters else {"set": {}}
+    chosen, values = chosen or stored.pop("model", None), stored.pop("set")
+    changes = {key: value for key, value in stored.items() if key != "model"} | changes
+    is_bare = not (file or chosen or fixed or vary or parameters)
     if name is not None and not file:
         raise InputError("--experiment needs a NetLogo model or a --setup-file to look in")
     if file:
@@ -136,7 +150,8 @@ def sweep(
         if not manifest_path(main).exists():
             raise InputError(f"can't resume {main}: {manifest_path(main)} is missing")
         experiment = Experiment.load(manifest_path(main))
-    experiment = _with_values(experiment, assignments("--set", fixed), assignments("--vary", vary))
+    experiment = with_values(experiment, values, {})
+    experiment = with_values(experiment, assignments("--set", fixed), assignments("--vary", vary))
     plan = Plan(dataclasses.replace(experiment, **changes))  # type: ignore[arg-type]
     if dry_run:
         design = plan.design
@@ -164,7 +179,7 @@ def _file_and_model(
     return next(iter(files), None), next(iter(ours), None)
 
 
-def _with_values(experiment: Experiment, fixed: dict[str, str], vary: dict[str, str]) -> Experiment:
+def with_values(experiment: Experiment, fixed: dict[str, str], vary: dict[str, str]) -> Experiment:
     """Flags replace what a file says about the same names."""
     from allerta.batch.plan import check_types
     from allerta.core.parameters import snake_case

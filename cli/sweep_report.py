@@ -7,7 +7,7 @@ from typing import Any
 
 from allerta.batch.files import WriteError
 from allerta.batch.plan import Plan
-from allerta.batch.plots import plot_means, plot_results
+from allerta.batch.plots import label_of, plot_means, plot_results
 from allerta.batch.summary import Summary
 from allerta.batch.sweep import Sweep
 from allerta.cli.common import Notes, columns, say
@@ -87,9 +87,7 @@ def _draw(sweep: Sweep, table: Any, picture: Path) -> bool:
         elif not summary.complete or not len(table):
             raise InputError("there are too many settings, or no metric that is a number")
         else:
-            declared = plan.model._metrics.get(str(summary.metric))
-            label = declared.help if declared and 0 < len(declared.help) <= 40 else summary.metric
-            figure = plot_means(table, summary.variables, str(label))
+            figure = plot_means(table, summary.variables, label_of(plan.model, str(summary.metric)))
     except InputError as error:
         say(f"no plot: {error}")
         return False

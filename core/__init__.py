@@ -6,17 +6,21 @@ from allerta.core.metrics import metric
 from allerta.core.model import Model
 from allerta.core.parameters import param
 from allerta.core.storage import Int8, Int16, Int32
+from allerta.core.turtles import Cell, DeadAgentError, Turtle
 from allerta.support.errors import InputError
 
 __all__ = [
     "Agent",
+    "Cell",
     "CompileError",
+    "DeadAgentError",
     "FallbackWarning",
     "InputError",
     "Int8",
     "Int16",
     "Int32",
     "Model",
+    "Turtle",
     "metric",
     "param",
 ]

@@ -52,24 +52,21 @@ class Agent(mesa.Agent):
 
     buttons: ClassVar[Sequence[str]] = ()  # methods that a user of the page may call by hand
     _fields: ClassVar[dict[str, Field]] = {}
+    _noted: bool = False  # how `column` learns whom a `where` picks
     if TYPE_CHECKING:
+        _cells: dict[str, Any]
         model: Any
         _population: Population
         _row: int
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
-        declared = declarations(cls, Agent)
-        declared.pop("model", None)  # annotated only to tell editors the model's class
-        refuse_reserved(cls, declared, [*dir(Agent), "_row", "_cells", "_population"])
-        cls._fields = {name: Field(name, found) for name, found in declared.items()}
-        for name, field in cls._fields.items():
-            setattr(cls, name, field)
+        _collect_fields(cls)
 
     def __init__(self, model: Any) -> None:
-        if "_row" not in self.__dict__:
+        if "_population" not in self.__dict__:
             raise TypeError(
-                f"a model makes its agents: call populate(), not {type(self).__name__}()"
+                f"a model makes its agents with populate or create, not {type(self).__name__}()"
             )
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -81,6 +78,7 @@ class Agent(mesa.Agent):
         if name not in self._population.loose_attributes:
             # From now on compiled code can't take this name from the class.
             self._population.loose_attributes.add(name)
+            self._population.scopes.clear()
             self.model._asker.forget()
         super().__setattr__(name, value)
 
@@ -107,12 +105,12 @@ class Agent(mesa.Agent):
     @property
     def neighbors(self) -> Sequence[Self]:
         """The agents that this one links to."""
-        return self._population.neighbors(self._row, False)
+        return self._population.neighbors(self._row, False, "")
 
     @property
     def in_neighbors(self) -> Sequence[Self]:
         """The agents that link to this one. On an undirected network these are its `neighbors`."""
-        return self._population.neighbors(self._row, True)
+        return self._population.neighbors(self._row, True, "")
 
     @property
     def links(self) -> Sequence[tuple[Self, float]]:
@@ -124,6 +122,30 @@ class Agent(mesa.Agent):
         """`in_neighbors`, each paired with its link's weight."""
         return self._population.links(self._row, True)
 
+    def layer_neighbors(self, layer: str) -> Sequence[Self]:
+        """The agents that this one links to in a layer that the model made with `add_layer`."""
+        return self._population.neighbors(self._row, False, layer)
+
     def remove(self) -> NoReturn:
-        """Not available: a population is fixed once it is made."""
-        raise NotImplementedError("agents can't be removed; mark them with a field instead")
+        """Only a `Turtle` can be removed."""
+        raise NotImplementedError(
+            "an agent on a node can't be removed: mark it with a field, or make it a Turtle"
+        )
+
+
+def _collect_fields(cls: type[Agent]) -> None:
+    declared = declarations(cls, Agent)
+    declared.pop("model", None)  # annotated only to tell editors the model's class
+    ours = [
+        base for base in cls.__mro__[1:] if base.__module__.startswith(("allerta.core.", "mesa"))
+    ]
+    taken = {
+        name for base in ours for name in dir(base) if name not in getattr(base, "_fields", ())
+    }
+    refuse_reserved(cls, declared, {*taken, "_row", "_cells", "_population", "_slot", "_number"})
+    cls._fields = {name: Field(name, found) for name, found in declared.items()}
+    for name, field in cls._fields.items():
+        setattr(cls, name, field)
+
+
+_collect_fields(Agent)

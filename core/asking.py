@@ -2,29 +2,29 @@
 
 from __future__ import annotations
 
+import copy
 import functools
 import operator
 import warnings
-import weakref
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from allerta.core.compiler import (
     GaveUp,
     Kernel,
+    NeedsRoom,
     Unsupported,
     compile_kernel,
     write_request,
     write_tick,
 )
-from allerta.core.parameters import snake_case
+from allerta.core.selection import condition
 from allerta.support.errors import InputError, suggest
 
 if TYPE_CHECKING:
-    from allerta.core.model import Model
-    from allerta.core.population import Population
+    from allerta.core.world import World
 
-Behaviour = str | Callable[..., Any]
+Manner = tuple[bool, bool]  # whether to shuffle, and whether `at_most` comes first in the arguments
 Launch = Callable[[Any, Any, Any, tuple[Any, ...]], Any]
 
 ENGINES = ("auto", "compiled", "python")
@@ -32,9 +32,6 @@ ENGINES = ("auto", "compiled", "python")
 # compiling again and again would be slower than Python.
 MAX_VARIANTS = 8
 _TICK = "tick"
-_PYTHON_TICKS: weakref.WeakSet[type] = (
-    weakref.WeakSet()
-)  # models whose `step` is outside the subset
 
 
 class CompileError(InputError):
@@ -70,61 +67,75 @@ class Asker:
             k: run for k, run in self._launchers.items() if isinstance(run, functools.partial)
         }
 
-    def ask(self, model: Model, action: Any, where: Any, shuffle: bool, args: Any) -> int:
+    def ask(self, model: World, action: Any, where: Any, manner: Manner, args: Any) -> int:
         """With no action, count the agents that `where` picks."""
         try:
             # This runs several times a tick, so it first tries what works for names.
-            launch = self._launchers.get((action, where, shuffle))
-            launch = launch or self._launchers.get(_key(action, where, shuffle))
-            if launch and (asked := launch(model, action, where, args)) is not None:
-                return asked
-            return self._first_launch(_key(action, where, shuffle), model, action, where, args)
+            launch = self._launchers.get((action, where, manner))
+            launch = launch or self._launchers.get(_key(action, where, manner))
+            if not launch or (asked := launch(model, action, where, args)) is None:
+                asked = self._first_launch(_key(action, where, manner), model, action, where, args)
+            if model.breeds:
+                model._populated().turtles.forget_the_dead()
+            return asked
+        except NeedsRoom:
+            model._populated().turtles.make_room()
+            return self.ask(model, action, where, manner, args)
         except GaveUp:
             pass
         # The kernel has undone its work. Python now raises the error or finds the exact answer.
-        asked = _run_in_python(model, action, where, args, shuffle=shuffle)
+        asked = _run_in_python(model, action, where, args, manner=manner)
         self._warn(
-            f"{_title(action, where)} was repeated in Python, because it met a number that "
-            "compiled code can't hold exactly, such as an integer beyond 64 bits or an infinity"
+            f"{_title(action, where)} was repeated in Python, because it met a value that "
+            "compiled code can't hold, like an integer beyond 64 bits, an infinity or a long list"
         )
         return asked
 
     def tick(self, model: Any, base: Any) -> str:
-        """Do `base._advance(model)`: as one kernel if it can be, and silently in Python if not."""
+        """Do `base._advance(model)`: as one kernel if it can be, and in Python if not."""
         try:
             launch = self._launchers.get(_TICK)
             if launch and (reason := launch(model, None, None, ())) is not None:
                 return reason
-            if self._whole_ticks and model._population and type(model) not in _PYTHON_TICKS:
-                write = functools.partial(write_tick, base=base)
-                return self._run_compiled(_TICK, model, write, (None, None, ()))
+            if self._whole_ticks and model._population:
+                return self._first_tick(model, base)
+        except NeedsRoom:
+            model._population.turtles.make_room()
+            return self.tick(model, base)
         except (GaveUp, Unsupported) as problem:
             self._whole_ticks = False
             self._launchers.pop(_TICK, None)
-            if isinstance(problem, Unsupported):
-                _PYTHON_TICKS.add(type(model))
+            # A `step` is plain Python, and only what it has agents do is promised to be compiled.
+            if isinstance(problem, Unsupported) and problem.in_behaviour:
+                self._fall_back(f"step() calls an agent's method that can't be compiled: {problem}")
         return base._advance(model)
 
-    def _first_launch(self, key: Any, model: Model, action: Any, where: Any, args: Any) -> int:
-        if model._population is None:
-            raise InputError("there are no agents yet: call populate() in setup() first")
-        for name in (action, where):
-            if isinstance(name, str):
-                _require_attribute(model._population, name)
-        shuffle = key[-1]
+    def _first_tick(self, model: Any, base: Any) -> str:
+        texts = tuple(v for name in model._parameters if type(v := getattr(model, name)) is str)
+        variant: Any = type(model), model._population.classes, texts
+        refusals = _refusals(variant)
+        if not refusals:
+            try:
+                write = functools.partial(write_tick, base=base)
+                return self._run_compiled(_TICK, model, write, (None, None, ()))
+            except Unsupported as problem:
+                refusals.append(copy.copy(problem))
+        raise copy.copy(refusals[0])  # a copy has no traceback to keep the model alive
+
+    def _first_launch(self, key: Any, model: World, action: Any, where: Any, args: Any) -> int:
+        model._populated().scope(action, where)  # refuses an unknown name
+        manner = key[-1]
         if self.engine != "python":
             write = functools.partial(
-                write_request, action=action, where=where, shuffle=shuffle, args=args
+                write_request, action=action, where=where, manner=manner, args=args
             )
             try:
                 return self._run_compiled(key, model, write, (action, where, args))
             except Unsupported as problem:
                 reason = f"{_title(action, where)} can't be compiled: {problem}"
-            if self.engine == "compiled":
-                raise CompileError(reason)
-            self._warn(f"{reason}; it runs as Python, with the same results")
-        self._launchers[key] = functools.partial(_run_in_python, shuffle=shuffle)
-        return _run_in_python(model, action, where, args, shuffle=shuffle)
+            self._fall_back(reason)
+        self._launchers[key] = functools.partial(_run_in_python, manner=manner)
+        return _run_in_python(model, action, where, args, manner=manner)
 
     def _run_compiled(self, key: Any, model: Any, write: Any, given: tuple[Any, ...]) -> Any:
         request: Any = type(model), model._population.classes, key
@@ -143,6 +154,11 @@ class Asker:
             raise Unsupported("it uses a value that is different each time it is read")
         return result
 
+    def _fall_back(self, reason: str) -> None:
+        if self.engine == "compiled":
+            raise CompileError(reason)
+        self._warn(f"{reason}; it runs as Python, with the same results")
+
     def _warn(self, message: str) -> None:
         if message not in self.said:
             self.said.add(message)
@@ -155,8 +171,14 @@ def _kernels(_request: Any) -> list[Kernel]:
     return []
 
 
-def _key(action: Any, where: Any, shuffle: bool) -> tuple[Any, ...]:
-    return _identity(action), _identity(where), shuffle
+@functools.lru_cache(maxsize=512)
+def _refusals(_variant: Any) -> list[Unsupported]:
+    """Why a tick can't be compiled, if it can't, so that no later run has to find out again."""
+    return []
+
+
+def _key(action: Any, where: Any, manner: Manner) -> tuple[Any, ...]:
+    return _identity(action), _identity(where), manner
 
 
 def _identity(behaviour: Any) -> Any:
@@ -171,29 +193,25 @@ def _title(action: Any, where: Any) -> str:
     return f"{verb}({getattr(subject, '__name__', subject)!r})"
 
 
-def _require_attribute(population: Population, written: str) -> None:
-    name, classes = snake_case(written), population.classes
-    if not (name in population.loose_attributes or any(hasattr(cls, name) for cls in classes)):
-        public = sorted({other for cls in classes for other in dir(cls) if other[0] != "_"})
-        raise InputError(f"agents have no {written!r}; {suggest(written, public)}")
-
-
-def _run_in_python(model: Any, action: Any, where: Any, args: Any, *, shuffle: bool) -> int:
-    population = model._population
-    action, where = population.name_of(action) or action, population.name_of(where) or where
-    agents = population.agents()
-    if isinstance(where, str):
-        chosen = [a for a in agents if (it() if callable(it := getattr(a, where)) else it)]
-    elif isinstance(where, type):
-        chosen = [agent for agent in agents if isinstance(agent, where)]
+def _run_in_python(model: Any, action: Any, where: Any, args: Any, *, manner: Manner) -> int:
+    population, (shuffle, limited) = model._population, manner
+    scope = population.scope(action, where)
+    if scope.on_turtles:
+        agents = map(population.turtles.at, population.turtles.living().tolist())
     else:
-        chosen = list(agents if where is None else filter(where, agents))
+        agents = population.agents()
+    chosen = list(filter(condition(population, scope, where), agents))
     if action is None:
         return len(chosen)
     if shuffle:
         model.random.shuffle(chosen)
-    if isinstance(action, str):
-        action, args = operator.methodcaller(action, *args), ()
+    if limited:
+        chosen, args = chosen[: args[0]], args[1:]
+    if name := population.name_of(action):
+        action, args = operator.methodcaller(name, *args), ()
+    acted = 0
     for agent in chosen:
-        action(agent, *args)
-    return len(chosen)
+        if not scope.on_turtles or agent.alive:
+            action(agent, *args)
+            acted += 1
+    return acted

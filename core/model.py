@@ -2,38 +2,33 @@
 
 from __future__ import annotations
 
+import contextlib
 import numbers
 import secrets
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-import mesa
 import numpy as np
-from mesa.agent import AgentSet
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from allerta.core import mesa_bridge
 from allerta.core.agent import Agent
-from allerta.core.asking import Asker, Behaviour, checked_engine
+from allerta.core.asking import Asker, checked_engine
 from allerta.core.declarations import declarations, refuse_reserved
 from allerta.core.metrics import Metric
 from allerta.core.parameters import Global, Parameter, declare, look_up, param
-from allerta.core.population import Population
 from allerta.core.stream import Stream
-from allerta.spaces.network import Network, as_network, require_room
+from allerta.core.world import World
 from allerta.support.errors import InputError
 from allerta.support.splitmix import start
-
-if TYPE_CHECKING:
-    import networkx as nx
 
 # Attributes that are set on each model, and the columns that results begin with.
 _RESERVED = ("seed", "engine", "stop_reason", "random", "run", "repetition")
 _RESERVED_BY_MESA = ("steps", "time", "scenario")
 
 
-class Model(mesa.Model):
+class Model(World):
     """A model: declared parameters, globals and metrics, with a `setup` and a `step`.
 
         class Voting(Model):
@@ -50,7 +45,6 @@ class Model(mesa.Model):
     in `seed`; `rng` is Mesa's name for the same argument. `engine` is auto, compiled or python.
     """
 
-    agent_class: ClassVar[type[Agent]] = Agent
     reference_experiment: ClassVar[Mapping[str, Any]] = {}  # arguments for an `Experiment`
     step_limit: int = param(1000, min=0, help="Ticks after which a run stops")
     ticks: int = 0
@@ -80,7 +74,7 @@ class Model(mesa.Model):
         self.stop_reason: str | None = None
         self.random = Stream()
         self._asker = Asker(engine)
-        self._population: Population | None = None
+        self._population = None
         self._collector: Any = None
         self._contact_window: float = 0
         self._clock = mesa_bridge.take_clock(self)
@@ -110,14 +104,11 @@ class Model(mesa.Model):
         """Asked after every tick: a word that ends the run and becomes its `stop_reason`."""
         return None
 
-    def agent_shares(self) -> Mapping[type[Agent], float]:
-        """The share of the population that each class makes up. They are placed at random."""
-        return {self.agent_class: 1}
+    def legend(self) -> Mapping[str, tuple[str, Any]]:
+        """How agents are drawn: for each label a colour, and who has it.
 
-    def legend(self) -> Mapping[str, tuple[str, ArrayLike]]:
-        """How the page draws agents: for each label a colour, and a mask of those who have it.
-
-        An agent gets the first label whose mask is true for it. By default, one is made up.
+        That is a `where` as in `ask`, a mask over the nodes, or True for all of them; in a model
+        with no agents, it is a number. The first label that fits wins. By default, one is made up.
         """
         return {}
 
@@ -125,81 +116,12 @@ class Model(mesa.Model):
         """What theory predicts for some metrics, from tick 0 to `ticks`, to draw beside a run."""
         return {}
 
-    # What a model calls
-
-    def populate(self, network: Network | nx.Graph | int, *, contact_window: float = 0) -> None:
-        """Put one agent on each node of a network or a graph, or make that many with no links.
-
-        With a `contact_window`, each tick has only the links of the next stretch of a contact list.
-        """
-        if self._population is not None:
-            raise InputError("populate() can be called only once for a model")
-        if isinstance(network, numbers.Integral):
-            if network < 0:
-                raise InputError(f"can't make {network} agents")
-            require_room(int(network), 0)
-            network = Network(range(network), np.empty((0, 2), np.int32))
-        self._population = population = Population(self, as_network(network), self.agent_shares())
-        if contact_window and not (contact_window > 0 and population.network.contacts):
-            raise InputError("a contact_window must be positive, and needs a list of contacts")
-        self._contact_window = contact_window
-        for stale in ("_agent_sets", "graph"):
-            self.__dict__.pop(stale, None)
-        if any(cls.__init__ is not Agent.__init__ for cls in population.classes):
-            for agent in population.agents():
-                agent.__init__(self)
-
-    def ask(
-        self, action: Behaviour, *args: Any, where: Behaviour | None = None, shuffle: bool = True
-    ) -> int:
-        """Have agents act, like NetLogo's `ask`, and return how many did.
-
-        `action` is the name of a method, or a function of an agent; it is also given `args`.
-        `where` picks the agents before the first one acts: it is the name of a field, property or
-        method, a function of an agent, or an agent class. They act in random order, unless
-        `shuffle=False` says that the order doesn't matter.
-        """
-        return self._asker.ask(self, action, where, shuffle, args)
-
-    def count(self, where: Behaviour | None = None) -> int:
-        """How many agents there are, or how many `where` picks, as in `ask`."""
-        if where is None:
-            return self._population.size if self._population else 0
-        return self._asker.ask(self, None, where, False, ())
-
-    def column(self, field: str) -> NDArray[Any]:
-        """A field of all agents as a live NumPy array, in order of `unique_id`."""
-        columns = self._population.columns if self._population else {}
-        return columns[field if field in columns else look_up(field, columns, "field")]
-
-    @cached_property
-    def graph(self) -> nx.Graph:
-        """The network as a frozen networkx graph, in which `agent.node` is an agent's node."""
-        import networkx as nx
-
-        return nx.freeze(
-            self._population.whole_network.to_networkx() if self._population else nx.Graph()
-        )
-
     @cached_property
     def rng(self) -> np.random.Generator:
         """A NumPy generator for `setup` and `step`, apart from the stream of `random`."""
         return np.random.default_rng(start(self.seed, f"NumPy {self._purpose}"))
 
-    # Mesa's interface, with objects made on first use
-
-    @property
-    def agents(self) -> AgentSet:
-        """All agents, as a Mesa AgentSet."""
-        return self._agent_sets[None]
-
-    @property
-    def agents_by_type(self) -> dict[type[Agent], AgentSet]:
-        return {cls: agents for cls, agents in self._agent_sets.items() if cls}
-
-    @property
-    def agent_types(self) -> list[type[Agent]]:
-        return list(self.agents_by_type)
+    # Mesa's interface
 
     @cached_property
     def datacollector(self) -> Any:
@@ -219,12 +141,6 @@ class Model(mesa.Model):
         """Step `duration` times."""
         self.run_until(self.ticks + duration)
 
-    @cached_property
-    def _agent_sets(self) -> dict[Any, AgentSet]:
-        agents = self._population.agents() if self._population else []
-        everyone = AgentSet(agents, random=self.random)
-        return {None: everyone, **everyone.groupby(type).groups}
-
     # The life cycle
 
     @classmethod
@@ -234,9 +150,27 @@ class Model(mesa.Model):
         model._configure(parameters)
         return model
 
-    def _configure(self, parameters: Mapping[str, Any]) -> None:
+    @classmethod
+    def _agent_classes(cls) -> tuple[type[Agent], ...]:
+        """The classes of agents at the default parameters, as far as is known before a setup."""
+        shares: Mapping[type[Agent], float] = {}
+        with contextlib.suppress(Exception):
+            model = cls.__new__(cls)
+            model._take_defaults()
+            shares = model.agent_shares()
+        named = (
+            cls.agent_class,
+            *shares,
+            *(cls.breeds if isinstance(cls.breeds, Sequence) else ()),
+        )
+        return tuple(dict.fromkeys(one for one in named if isinstance(one, type)))
+
+    def _take_defaults(self) -> None:
         for name, variable in (self._parameters | self._globals).items():
             self.__dict__[name] = variable.default
+
+    def _configure(self, parameters: Mapping[str, Any]) -> None:
+        self._take_defaults()
         for name, value in parameters.items():
             setattr(self, look_up(name, self._parameters, "parameter"), value)
         self.validate()
@@ -254,6 +188,8 @@ class Model(mesa.Model):
             self._stop(reason if self.running else self.stop_reason or reason)
         else:
             self.stop_reason = None
+        if self.breeds and self._population:
+            self._population.turtles.forget_the_dead()
         if self._collector is not None:
             self._collector.collect(self)
 
@@ -282,7 +218,7 @@ def checked_seed(seed: Any) -> int:
 
 
 def _collect_declarations(cls: type[Model]) -> None:
-    found = declarations(cls, Model, Parameter)
+    found = declarations(cls, World, Parameter)
     declared = {name: variable for name in found if (variable := declare(name, found[name]))}
     for name, variable in declared.items():
         setattr(cls, name, variable)
@@ -292,7 +228,7 @@ def _collect_declarations(cls: type[Model]) -> None:
     cls._globals = {n: v for n, v in declared.items() if isinstance(v, Global)}
     members = {name: value for base in reversed(cls.__mro__) for name, value in vars(base).items()}
     cls._metrics = {name: value for name, value in members.items() if isinstance(value, Metric)}
-    reserved = {*dir(Model), *_RESERVED, *_RESERVED_BY_MESA} - {"step_limit", "ticks", "running"}
+    reserved = {*dir(Model), *_RESERVED, *_RESERVED_BY_MESA} - {*Model._globals, "step_limit"}
     refuse_reserved(cls, [*declared, *cls._metrics], reserved)
 
 

@@ -6,76 +6,131 @@ import copy
 import inspect
 import math
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from allerta.core.agent import Agent, Field
 from allerta.core.parameters import snake_case
+from allerta.core.selection import Scope, scope_of
+from allerta.core.turtle_rows import TurtleRows
+from allerta.core.turtles import Cell, Turtle
 from allerta.spaces.network import Network
-from allerta.support.errors import InputError
+from allerta.support.errors import InputError, suggest
 from allerta.support.memory import require_memory
 
-if TYPE_CHECKING:
-    from allerta.core.model import Model
+MAX_CLASSES = 64  # compiled code holds a set of classes in the bits of one integer
+_FIRST_TURTLE_ROWS = 256
 
-MAX_CLASSES = 63  # compiled code holds a set of classes in the bits of one integer
+
+class Way(NamedTuple):
+    """Which links to follow: against their direction or along it, and in which layer."""
+
+    incoming: bool = False
+    layer: str = ""
 
 
 class Population:
     """One row for each agent, and one column for each field that any of their classes has.
 
-    Row `i` sits on node `i`, and its class is `classes[kinds[i]]`. Kernels are bound to these
-    arrays by the model's `Asker`: whatever replaces one must make it `forget`.
+    The first `size` rows sit on the nodes, and turtles have the rest, up to `capacity`. The class
+    of row `i` is `classes[kinds[i]]`. Kernels are bound to these arrays by the model's `Asker`:
+    whatever replaces one must make it `forget`.
     """
 
-    def __init__(self, model: Model, network: Network, shares: Mapping[type[Agent], float]) -> None:
+    def __init__(
+        self,
+        model: Any,
+        network: Network,
+        shares: Mapping[type[Agent], float],
+        breeds: Sequence[type[Turtle]],
+    ) -> None:
         self.model = model
         self.whole_network = self.network = network  # the second has only this tick's contacts
-        self.size = len(network)
-        self.classes = _checked_classes(shares)
+        self.layers: dict[str, Network] = {}
+        self.size = self.capacity = len(network)
+        self.node_classes, self.breeds = _checked_classes(shares, breeds)
+        self.classes: tuple[type[Agent], ...] = self.node_classes + self.breeds
         self.loose_attributes: set[str] = set()
+        self.scopes: dict[Any, Scope] = {}
         fields = _shared_fields(self.classes)
         # Each column may need a backup; the rest is `kinds` and compiled code's working arrays.
-        row_bytes = 2 * sum(np.dtype(field.storage.dtype).itemsize for field in fields) + 12
-        require_memory(self.size * row_bytes, f"{self.size:,} agents")
+        self._row_bytes = 2 * sum(np.dtype(field.storage.dtype).itemsize for field in fields) + 12
+        require_memory(self.size * self._row_bytes, f"{self.size:,} agents")
 
         self.kinds = np.zeros(self.size, np.uint8)
-        if len(self.classes) > 1:
+        if len(shares) > 1:
             counts = _apportion(self.size, list(shares.values()))
             self.kinds[:] = np.repeat(np.arange(len(counts), dtype=np.uint8), counts)
             model.rng.shuffle(self.kinds)
         self.columns = {field.name: np.zeros(self.size, field.storage.dtype) for field in fields}
-        for kind, cls in enumerate(self.classes):
+        for kind, cls in enumerate(self.node_classes):
             for field in cls._fields.values():
                 self._fill(kind, field)
         self._fill_from_nodes()
         self._agents: list[Any] | None = None
-        self._neighbors: tuple[dict[int, tuple[Any, ...]], ...] = ({}, {})
+        self._neighbors: dict[tuple[int, bool, str], tuple[Any, ...]] = {}
+        self.cells = Cells(self.columns)
         self.scratch = Scratch()
+        self.turtles = TurtleRows(self)
+        if self.breeds:
+            self.columns["_id"][:] = np.arange(1, self.size + 1)  # cells never die
+            self.resize(self.size + max(_FIRST_TURTLE_ROWS, self.size))
+
+    def resize(self, capacity: int) -> None:
+        """Make every column longer."""
+        require_memory(capacity * self._row_bytes, f"{capacity:,} cells and turtles")
+
+        def longer(column: NDArray[Any]) -> NDArray[Any]:
+            new = np.zeros(capacity, column.dtype)
+            new[: self.capacity] = column
+            return new
+
+        self.kinds = longer(self.kinds)
+        self.columns.update({name: longer(column) for name, column in self.columns.items()})
+        self.capacity = capacity
+        self.cells.refresh()
+        self.scratch.clear()
+        self.model._asker.forget()
 
     def agents(self) -> list[Any]:
-        """The agents as objects, by row. They are made on first use."""
+        """What sits on the nodes, as objects. They are made on first use."""
         if self._agents is None:
-            shared = {"model": self.model, "_population": self, "_cells": Cells(self.columns)}
-            self._agents = [object.__new__(self.classes[kind]) for kind in self.kinds.tolist()]
-            for row, agent in enumerate(self._agents):
-                agent.__dict__.update(shared, _row=row)
+            self._agents = [self.new_object(row, _row=row) for row in range(self.size)]
         return self._agents
 
-    def neighbors(self, row: int, incoming: bool) -> tuple[Any, ...]:
-        known = self._neighbors[incoming and self.network.directed]
-        if row not in known:
-            network = self.network.reverse if incoming else self.network
+    def at(self, row: int) -> Any:
+        return self.agents()[row] if row < self.size else self.turtles.at(row)
+
+    def new_object(self, row: int, **own: int) -> Any:
+        agent = object.__new__(self.classes[self.kinds.item(row)])
+        agent.__dict__.update(own, model=self.model, _population=self, _cells=self.cells)
+        return agent
+
+    def scope(self, action: Any, where: Any) -> Scope:
+        """`scope_of`, remembered. Functions without a name among agents' methods are all alike."""
+        key = self.name_of(action), where if isinstance(where, type) else self.name_of(where)
+        if key not in self.scopes:
+            self.scopes[key] = scope_of(self, action, where)
+        return self.scopes[key]
+
+    def neighbors(self, row: int, incoming: bool, layer: str) -> tuple[Any, ...]:
+        key = row, incoming and self.network.directed, layer
+        if key not in self._neighbors:
+            if layer and layer not in self.layers:
+                known = suggest(layer, self.layers) if self.layers else "see add_layer"
+                raise InputError(f"the model has no layer {layer!r}; {known}")
+            network = self.layers[layer] if layer else self.network
+            network = network.reverse if incoming else network
             rows = network.targets[network.offsets[row] : network.offsets[row + 1]]
-            known[row] = tuple(map(self.agents().__getitem__, rows.tolist()))
-        return known[row]
+            self._neighbors[key] = tuple(map(self.agents().__getitem__, rows.tolist()))
+        return self._neighbors[key]
 
     def links(self, row: int, incoming: bool) -> tuple[tuple[Any, float], ...]:
         network, others = (
             self.network.reverse if incoming else self.network,
-            self.neighbors(row, incoming),
+            self.neighbors(row, incoming, ""),
         )
         if network.weights is None:
             return tuple((other, 1.0) for other in others)
@@ -84,7 +139,16 @@ class Population:
 
     def relink(self, tick: int, window: float) -> None:
         self.network = self.whole_network._during(tick, window)
-        self._neighbors = ({}, {})
+        self._forget_links()
+
+    def add_layer(self, name: str, network: Network) -> None:
+        if not (name and isinstance(name, str)):
+            raise InputError(f"a layer needs a name, not {name!r}")
+        self.layers[name] = network._in_order_of(self.network.labels)
+        self._forget_links()
+
+    def _forget_links(self) -> None:
+        self._neighbors = {}
         for key in [key for key in self.scratch if key[0].startswith("tally")]:
             del self.scratch[key]
         self.model._asker.forget()
@@ -122,7 +186,7 @@ class Population:
             snake_case(str(n)).replace(" ", "_").lower(): v
             for n, v in self.network.attributes.items()
         }
-        for kind, cls in enumerate(self.classes if given else ()):
+        for kind, cls in enumerate(self.node_classes if given else ()):
             ours = [base for base in cls.__mro__ if base.__module__.startswith("allerta.")]
             for name, field in cls._fields.items():
                 if name.lower() in given and not any(name in vars(base) for base in ours):
@@ -138,15 +202,18 @@ class Population:
 
     def __getstate__(self) -> dict[str, Any]:
         # Copying the neighbours of neighbours would recurse through the whole network.
-        return vars(self) | {"_neighbors": ({}, {}), "scratch": Scratch()}
+        return vars(self) | {"_neighbors": {}, "scratch": Scratch()}
 
 
 class Cells(dict[str, Any]):
     """The columns as memoryviews, which read single Python numbers faster than arrays do."""
 
     def __init__(self, columns: dict[str, NDArray[Any]]) -> None:
-        super().__init__({n: c if c.dtype == object else c.data for n, c in columns.items()})
         self._columns = columns
+        self.refresh()
+
+    def refresh(self) -> None:
+        self.update({n: c if c.dtype == object else c.data for n, c in self._columns.items()})
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Cells, (self._columns,)
@@ -160,17 +227,33 @@ class Scratch(dict[tuple[str, str, int], NDArray[Any]]):
         return self[key]
 
 
-def _checked_classes(shares: Mapping[type[Agent], float]) -> tuple[type[Agent], ...]:
+def _checked_classes(
+    shares: Mapping[type[Agent], float], breeds: Sequence[type[Turtle]]
+) -> tuple[tuple[type[Agent], ...], tuple[type[Turtle], ...]]:
+    if not isinstance(breeds, list | tuple):
+        raise InputError(f"breeds must be a tuple of classes, as in (Fish,), not {breeds!r}")
+    for breed in breeds:
+        _require_subclass(breed, Turtle, "a breed must be")
+        if breed.__init__ is not Agent.__init__:
+            raise InputError(f"{breed.__name__} can't have __init__; give its fields defaults")
     for cls, share in shares.items():
-        if not (isinstance(cls, type) and issubclass(cls, Agent)):
-            raise InputError(f"agents must be of a subclass of allerta.core.Agent, not {cls!r}")
+        _require_subclass(
+            cls, *((Cell, "cells must be of") if breeds else (Agent, "agents must be of"))
+        )
+        if issubclass(cls, Turtle):
+            raise InputError(f"{cls.__name__} is a Turtle, so it belongs in the model's `breeds`")
         if not 0 <= share <= 1:
             raise InputError(f"the share of {cls.__name__} must be from 0 to 1, not {share}")
     if not math.isclose(sum(shares.values()), 1):
         raise InputError(f"the shares of agents add up to {sum(shares.values()):g}, not to 1")
-    if len(shares) > MAX_CLASSES:
+    if len(shares) + len(breeds) > MAX_CLASSES:
         raise InputError(f"a population can have at most {MAX_CLASSES} classes")
-    return tuple(shares)
+    return tuple(shares), tuple(dict.fromkeys(breeds))
+
+
+def _require_subclass(cls: Any, base: type, rule: str) -> None:
+    if not (isinstance(cls, type) and issubclass(cls, base)):
+        raise InputError(f"{rule} a subclass of allerta.core.{base.__name__}, not {cls!r}")
 
 
 def _shared_fields(classes: tuple[type[Agent], ...]) -> list[Field]:

@@ -1,7 +1,43 @@
 """The model library. A class's name in kebab-case is its name on the command line."""
 
+from allerta.models.behaviours import Behaviours
+from allerta.models.dla import DLA
+from allerta.models.eden import Eden
+from allerta.models.genetic_algorithm import GeneticAlgorithm
+from allerta.models.grid_sir import GridSIR
+from allerta.models.network_sir import NetworkSIR
+from allerta.models.networked import NetworkModel
+from allerta.models.percolation import Percolation
 from allerta.models.risk_perception import RiskPerception
+from allerta.models.sir import SIR, ReedFrost
+from allerta.models.wa_tor import WaTor
 
-__all__ = ["RiskPerception"]
+__all__ = [
+    "DLA",
+    "SIR",
+    "Behaviours",
+    "Eden",
+    "GeneticAlgorithm",
+    "GridSIR",
+    "NetworkModel",
+    "NetworkSIR",
+    "Percolation",
+    "ReedFrost",
+    "RiskPerception",
+    "WaTor",
+]
 
-LIBRARY = (RiskPerception,)  # the first is the default
+# The first is the default.
+LIBRARY = (
+    RiskPerception,
+    Behaviours,
+    SIR,
+    ReedFrost,
+    NetworkSIR,
+    GridSIR,
+    WaTor,
+    Percolation,
+    DLA,
+    Eden,
+    GeneticAlgorithm,
+)

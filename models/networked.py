@@ -1,24 +1,28 @@
 """The parameters that choose a network, for any model that lives on one."""
 
 import csv
+from functools import cached_property
 from typing import Any
 
 from allerta.core import InputError, Model, param
+from allerta.spaces import Network
 from allerta.spaces.choice import GENERATORS, OPTIONS, NetworkChoice, generator_named
 from allerta.spaces.reading import DIRECTIONS
 from allerta.support.errors import suggest
+
+NO_NETWORK = "none"  # the default of a model that has a space of its own
 
 
 def _option(name: str, *, always: bool = False, **slider: Any) -> Any:
     """A generator's option, as a parameter."""
     default, low, high, help = OPTIONS[name]
     users = [generator for generator in GENERATORS if name in GENERATORS[generator].options]
-    only_if = None if always else ("network", lambda source: generator_named(source) in users)
+    only_if = "network", lambda it: it != NO_NETWORK if always else generator_named(it) in users
     help += "" if always else f", for {' and '.join(users)}"
     return param(default, min=low, max=high, needs_setup=True, only_if=only_if, help=help, **slider)
 
 
-FOR_DATA = ("network", lambda source: not generator_named(source))
+FOR_DATA = ("network", lambda source: source != NO_NETWORK and not generator_named(source))
 
 
 class NetworkModel(Model):
@@ -63,6 +67,8 @@ class NetworkModel(Model):
 
     def validate(self) -> None:
         super().validate()
+        if self.network == NO_NETWORK == type(self)._parameters["network"].default:
+            return
         # A file or a graph has a size of its own, which results should show.
         self.num_nodes = self._network_choice().checked_size()
         if self.contact_window and (
@@ -71,14 +77,19 @@ class NetworkModel(Model):
             raise InputError("contact_window needs a network that is a list of contacts with times")
 
     def setup(self) -> None:
-        self.populate(self._network_choice().build(self.seed), contact_window=self.contact_window)
+        self.populate(self.built_network, contact_window=self.contact_window)
+
+    @cached_property
+    def built_network(self) -> Network:
+        """The network that the parameters and the seed give."""
+        return self._network_choice().build(self.seed)
 
     def _require_weights(self) -> None:
         weights = None if generator_named(self.network) else self._network_choice().build(0).weights
         if weights is None or (weights < 0).any():
             raise InputError("link_weights needs a network with weights, none of them negative")
 
-    def _nodes_named(self, labels: str) -> list[int]:
+    def nodes_named(self, labels: str) -> list[int]:
         """The numbers of the nodes in a list such as `Ada, 007, "Lee, B."`."""
         wanted = [
             name.strip()

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 from allerta.agents import Person
 from allerta.core import Agent, metric, param
 from allerta.models.networked import FOR_DATA, NetworkModel
+from allerta.theory import mean_field_curves
 
 
 class RiskPerception(NetworkModel):
@@ -67,11 +68,11 @@ class RiskPerception(NetworkModel):
             warnings.warn("with num_states=1 the sick recover before they can spread", stacklevel=1)
         if self.link_weights == "tries":
             self._require_weights()
-        self._nodes_named(self.initial_cases)
+        self.nodes_named(self.initial_cases)
 
     def setup(self) -> None:
         super().setup()
-        if named := self._nodes_named(self.initial_cases):
+        if named := self.nodes_named(self.initial_cases):
             self.column("infected")[named] = True
             self._most_sick = self.ask("infect", where="infected")
         else:
@@ -104,6 +105,21 @@ class RiskPerception(NetworkModel):
             "recovered": ("#FFD43B", self.column("infected")),
             "never infected": ("#2BA58A", True),
         }
+
+    def theory(self, ticks: int) -> dict[str, Any]:
+        """The mean field, which knows the degrees, and no behaviour that a subclass adds."""
+        is_plain = set(self.agent_shares()) == {Person} and type(self).step is RiskPerception.step
+        if not is_plain or self.contact_window or self.link_weights != "ignore":
+            return {}
+        named = len(set(self.nodes_named(self.initial_cases))) / self.count()
+        rules = ("infectivity", "risk_perception", "alert_mode", "num_states")
+        curves = mean_field_curves(
+            self.built_network,
+            ticks,
+            initial_infected=named or self.initial_infected,
+            **{name: getattr(self, name) for name in rules},
+        )
+        return dict(curves)
 
     @metric
     def fraction_susceptibles(self) -> float:

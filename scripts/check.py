@@ -1,6 +1,7 @@
 """Set up all that is needed, then run ruff, mypy and the tests. Arguments go to pytest.
 
-The tests run on this Python, and also on 3.13, which gets the newest Mesa, if that is installed.
+The tests run on this Python. If 3.13 is installed, which gets the newest Mesa, they run there too,
+without the slow ones that are marked `one_python`; `-m ""` adds those.
 """
 
 import os
@@ -8,7 +9,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -18,7 +18,8 @@ if sys.version_info < (3, 11):  # noqa: UP036
 from browser import prepare_chromium
 from environment import ROOT, prepare
 
-BROWSER_SETUP = threading.Lock()
+PYTEST = ["pytest", "-q", "-p", "no:cacheprovider", "-n", "auto", "--maxprocesses", "4"]
+LINTERS = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]]
 
 
 def find_python(version: str) -> str | None:
@@ -30,28 +31,20 @@ def find_python(version: str) -> str | None:
     return None
 
 
-def check(version: str, python: str, first: bool) -> bool:
-    """Run the checks on one Python, and print their output in one piece."""
-    interpreter = prepare(f".venv-test-{version}", "[test,lint]" if first else "[test]", python)
-    commands = [["pytest", "-q", "-p", "no:cacheprovider", *sys.argv[1:]]]
+def install(version: str, python: str, first: bool) -> Path:
+    # Python compiles the few modules that the tests import sooner than pip compiles them all.
+    extras = "[test,lint]" if first else "[test]"
+    interpreter = prepare(f".venv-test-{version}", extras, python, "--no-compile")
     if first:
-        commands[:0] = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]]
-    with BROWSER_SETUP:
         prepare_chromium(interpreter)
-    passed = True
+    return interpreter
+
+
+def passes(interpreter: Path, command: list[str]) -> bool:
+    print(f"== {interpreter.parents[1].name}: {' '.join(command)}", flush=True)
     with tempfile.TemporaryDirectory() as cache:
-        for command in commands:
-            done = subprocess.run(
-                [interpreter, "-P", "-m", *command],
-                cwd=ROOT,
-                env=os.environ | {"ALLERTA_CACHE": cache},
-                stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT,
-                text=True,
-            )
-            print(f"== Python {version}: {' '.join(command)}\n{done.stdout}", end="", flush=True)
-            passed &= done.returncode == 0
-    return passed
+        environment = os.environ | {"ALLERTA_CACHE": cache, "PYTHONDONTWRITEBYTECODE": ""}
+        return not subprocess.call([interpreter, "-P", "-m", *command], cwd=ROOT, env=environment)
 
 
 def main() -> int:
@@ -59,7 +52,11 @@ def main() -> int:
     if "3.13" not in pythons and (newer := find_python("3.13")):
         pythons["3.13"] = newer
     with ThreadPoolExecutor() as pool:
-        return 0 if all(list(pool.map(check, pythons, pythons.values(), [True, False]))) else 1
+        first, *others = pool.map(install, pythons, pythons.values(), [True, False])
+    checks = [(first, command) for command in (*LINTERS, PYTEST + sys.argv[1:])]
+    checks += [(other, [*PYTEST, "-m", "not one_python", *sys.argv[1:]]) for other in others]
+    results = [passes(*check) for check in checks]
+    return 0 if all(results) else 1
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 
 
-def prepare(folder: str, extras: str = "", python: str = sys.executable) -> Path:
+def prepare(folder: str, extras: str = "", python: str = sys.executable, *pip_flags: str) -> Path:
     """The interpreter of an up-to-date environment in the checkout's `folder`."""
     home = ROOT / folder
     interpreter = home / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
@@ -24,7 +24,7 @@ def prepare(folder: str, extras: str = "", python: str = sys.executable) -> Path
     # A plain copy, not an editable install: it is what users get, and it needs no symbolic links.
     source = copy_source(home / "source")
     install = [interpreter, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    if subprocess.call([*install, f"{source}{extras}"], stdout=sys.stderr):
+    if subprocess.call([*install, *pip_flags, f"{source}{extras}"], stdout=sys.stderr):
         sys.exit("pip couldn't install Allerta; its message is above.")
     shutil.rmtree(source)
     stamp.write_text(wanted)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from allerta.spaces import generators, matching
+from allerta.spaces import generators, grids, matching
 from allerta.spaces.network import Network, as_network, require_room, size_limit
 from allerta.spaces.reading import read_network
 from allerta.support.errors import InputError, suggest
@@ -51,7 +51,7 @@ GENERATORS = {
     "attachment": Generator(generators.attachment, ("links_per_node", "preferential_attachment")),
     "erdos-renyi": Generator(generators.erdos_renyi, ("links_per_node",)),
     "barabasi-albert": Generator(generators.barabasi_albert, ("links_per_node",)),
-    "grid": Generator(lambda nodes, _: generators.grid(nodes), (), lambda nodes: 2 * nodes),
+    "grid": Generator(lambda nodes, _: grids.grid_of(nodes), (), lambda nodes: 2 * nodes),
     "gnp": Generator(generators.gnp, ("link_probability",), lambda n, p: p * n * (n - 1) / 2),
     "gnm": Generator(matching.gnm, ("num_links",), matching.checked_links),
     "power-law": Generator(

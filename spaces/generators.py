@@ -58,21 +58,6 @@ def barabasi_albert(nodes: int, links_per_node: int, seed: int) -> Network:
     return Network(range(nodes), links)
 
 
-def grid(nodes: int) -> Network:
-    """A square grid with four neighbours and no wrapping, filled row by row.
-
-    If `nodes` is no square, the last row is short.
-    """
-    width = math.isqrt(nodes - 1) + 1
-    cells = np.arange(nodes, dtype=np.int32)
-    left = cells[:-1][cells[1:] % width != 0]
-    upper = cells[: nodes - width]
-    links = [np.column_stack([left, left + 1]), np.column_stack([upper, upper + width])]
-    network = Network(range(nodes), np.concatenate(links))
-    network.grid_width = width
-    return network
-
-
 def most_links(nodes: int, links_per_node: int) -> int:
     """How many links there are if each node makes its share, as far as there are pairs."""
     return min(nodes * links_per_node, nodes * (nodes - 1) // 2)

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from allerta.support.errors import InputError
@@ -48,6 +48,7 @@ class Network:
     contacts: Contacts | None = None
     original: nx.Graph | None = None
     grid_width: int | None = None  # set if the nodes are the cells of a grid, row by row
+    torus = False
 
     def __init__(
         self,
@@ -107,6 +108,26 @@ class Network:
     def link_count(self) -> int:
         return len(self.targets) // (1 if self.directed else 2)
 
+    @property
+    def degrees(self) -> NDArray[np.int64]:
+        """The number of links that leave each node."""
+        return np.diff(self.offsets)
+
+    @cached_property
+    def pairs(self) -> Nodes:
+        """A row for each link, with the numbers of its two nodes."""
+        pairs = self._links()[0]
+        pairs.flags.writeable = False
+        return pairs
+
+    def with_links(self, kept: ArrayLike) -> Network:
+        """The same nodes, and only the links that a mask over `pairs` keeps."""
+        mask, weights = np.asarray(kept, bool), self._links()[1]
+        weights = None if weights is None else weights[mask]
+        network = Network(self.labels, self.pairs[mask], self.directed, weights)
+        network.attributes = self.attributes
+        return network
+
     def _matrix(self, weighted: bool = False) -> Any:
         values = self.weights if weighted else None
         values = np.ones(len(self.targets), np.int32) if values is None else values
@@ -130,6 +151,17 @@ class Network:
     def _turned_round(self) -> Network:
         links, weights = self._links()
         return Network(self.labels, links[:, ::-1], True, weights)
+
+    def _in_order_of(self, labels: Sequence[Hashable]) -> Network:
+        """The same links, with the nodes numbered as in another network."""
+        if self.labels == labels:
+            return self
+        numbers = {label: number for number, label in enumerate(labels)}
+        if unknown := [label for label in self.labels if label not in numbers]:
+            raise InputError(f"the layer has a node {unknown[0]!r}, which the network lacks")
+        links, weights = self._links()
+        renumbered = np.array([numbers[label] for label in self.labels], np.int32)[links]
+        return Network(labels, renumbered, self.directed, weights)
 
     def _during(self, tick: int, window: float) -> Network:
         """The contacts of one tick. After the last of them, they start again."""
@@ -196,12 +228,13 @@ def as_network(graph: Any) -> Network:
     return Network._from_networkx(graph)
 
 
-def require_room(nodes: int, links: int) -> None:
-    """Refuse a network that can't be built on this machine."""
+def require_room(nodes: int, links: int, *, is_grid: bool = False) -> None:
+    """Refuse a network that can't be built here. A grid needs no layout, so it may be larger."""
     # Links take most while they are sorted into `targets`; each node will also carry an agent.
     wanted = f"a network of {nodes:,} nodes and {links:,} links"
     require_memory(48 * nodes + 16 * links, wanted)
     most_nodes, most_links = size_limit.get()
+    most_nodes = most_links if is_grid else most_nodes
     if nodes > most_nodes or links > most_links:
         raise InputError(
             f"{wanted} is past the limit of {most_nodes:,} nodes and {most_links:,} links"

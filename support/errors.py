@@ -29,7 +29,7 @@ def suggest(name: str, known: Iterable[str]) -> str:
 def is_users_file(filename: str) -> bool:
     """Whether code in this file is the user's own, rather than Python's, a library's or ours."""
     ours = str(Path(__file__).parent.parent)
-    packages = ("agents", "batch", "cli", "core", "models", "spaces", "support", "web")
+    packages = ("agents", "batch", "cli", "core", "models", "spaces", "support", "theory", "web")
     foreign = (*_INSTALLED, "<frozen", "<allerta", *(str(Path(ours, name)) for name in packages))
     return not filename.startswith(foreign)
 

@@ -10,6 +10,8 @@ from scipy import stats
 from allerta.batch import Experiment
 from allerta.models import RiskPerception
 
+pytestmark = pytest.mark.one_python
+
 # From 20 runs of 20 ticks each on the NetLogo Web engine. By (attachment, risk perception): the
 # mean and deviation of fraction_susceptibles, then those of prevalence.
 NETLOGO = {

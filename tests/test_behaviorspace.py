@@ -11,6 +11,8 @@ from allerta.batch import Experiment, read_results
 from allerta.batch.cells import netlogo_cells
 from allerta.core import Model, metric, param
 
+pytestmark = pytest.mark.one_python
+
 SETS = """
   <steppedValueSet variable="stride" first="1" step="1" last="2"/>
   <enumeratedValueSet variable="Label"><value value="&quot;a b&quot;"/></enumeratedValueSet>

@@ -2,6 +2,8 @@
 
 import pytest
 
+pytestmark = pytest.mark.one_python
+
 FILES = {
     "constants.py": "BONUS = 100",
     "helpers.py": "def tens():\n    return 20",

@@ -10,6 +10,8 @@ import psutil
 import pytest
 from conftest import wait_until
 
+pytestmark = pytest.mark.one_python
+
 MODEL = """
     import os
     import time

@@ -130,7 +130,7 @@ def test_a_network_file_is_swept_compiled(allerta, shared):
 def test_a_users_files_may_have_any_name(allerta, write):
     write("agents.py", "RATE = 0.07")
     text = (ROOT / "examples/fatigue.py").read_text().replace("param(0.05", "param(RATE")
-    write("models.py", text.replace("import math", "import math\nfrom agents import RATE"))
+    write("models.py", "from agents import RATE\n" + text)
     shutil.copy("models.py", "random.py")
     for model in ("models.py:Fatigue", "models:Fatigue", "random.py"):
         done = allerta("sweep", "--model", model, *SMALL, "--engine", "compiled")

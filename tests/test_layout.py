@@ -9,13 +9,20 @@ from conftest import ROOT
 
 ORDER = ["cli", "web", "batch", "models", "agents", "theory", "core", "spaces", "support"]
 PUBLIC = {
-    "agents": "Person",
+    "agents": "Alarmed CarefulHub Immune Informed Isolating Person Stage Staged Vaccinable Weary",
     "batch": "Experiment plot_results read_results",
     "cli": "main",
-    "core": "Agent CompileError FallbackWarning InputError Int16 Int32 Int8 Model metric param",
-    "models": "RiskPerception",
-    "spaces": "Network generate_network measure_network read_network save_network",
+    "core": "Agent Cell CompileError DeadAgentError FallbackWarning InputError Int16 Int32 Int8 "
+    "Model Turtle metric param",
+    "models": "Behaviours DLA Eden GeneticAlgorithm GridSIR NetworkModel NetworkSIR Percolation "
+    "ReedFrost RiskPerception SIR WaTor",
+    "spaces": "Clusters LATTICES Network generate_network grid information_layer lattice "
+    "measure_network read_grid read_network save_network",
     "support": "",
+    "theory": "LotkaVolterra SIREquations SIRFit SISEquations beta_from_growth fit_sir "
+    "mean_field_curves mean_field_infectivity mean_field_perception node_probabilities "
+    "one_run_infectivity one_run_perception power_law_infectivity r0_from_final_size read_counts "
+    "simulate_outbreak",
     "web": "Explorer",
 }
 

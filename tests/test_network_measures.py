@@ -9,6 +9,8 @@ import pytest
 
 from allerta.spaces import measure_network, measures, read_network
 
+pytestmark = pytest.mark.one_python
+
 
 @pytest.mark.parametrize("directed", [False, True])
 def test_measures_equal_networkxs(directed, monkeypatch):

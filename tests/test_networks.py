@@ -12,6 +12,8 @@ from allerta.models import RiskPerception
 from allerta.spaces import generate_network, generators
 from allerta.spaces.choice import GENERATORS
 
+pytestmark = pytest.mark.one_python
+
 
 def graph(network, **parameters):
     return RiskPerception(network=network, **({"seed": 1} | parameters)).graph

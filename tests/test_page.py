@@ -18,6 +18,8 @@ import pytest
 from conftest import ROOT, wait_until
 from playwright.sync_api import expect, sync_playwright
 
+pytestmark = pytest.mark.one_python
+
 expect.set_options(timeout=60_000)
 ENDLESS = "risk-perception=0&infectivity=0.4&stop-when-saturated=false&step-limit=100000"
 

@@ -13,6 +13,8 @@ from allerta.core import InputError
 from allerta.spaces import read_network, save_network
 from allerta.spaces.reading import unpacking
 
+pytestmark = pytest.mark.one_python
+
 
 @pytest.fixture
 def read(tmp_path):

@@ -17,6 +17,8 @@ from conftest import wait_until
 from allerta.batch import Experiment, read_results, storage
 from allerta.batch.files import OutputFile
 
+pytestmark = pytest.mark.one_python
+
 SWEEP = ("sweep", "--model", "counting.py", "--steps", 3, "--measure-every", 1, "--no-plot")
 SLOW = (*SWEEP, "--set", "pause=0.03", "--vary", "stride=1:1:40", "--repetitions", 1)
 
@@ -31,7 +33,10 @@ def start(counting, tmp_path, monkeypatch):
     def start(*arguments, **options):
         command = [sys.executable, "-m", "allerta.cli", *map(str, arguments)]
         options |= {"stderr": subprocess.PIPE, "text": True, "start_new_session": True}
+        # A shell's background jobs ignore Ctrl-C, and would hand that on.
+        before = signal.signal(signal.SIGINT, signal.default_int_handler)
         started.append(subprocess.Popen(command, **options))
+        signal.signal(signal.SIGINT, before)
         return started[-1]
 
     yield start

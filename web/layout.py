@@ -20,8 +20,10 @@ _MESH = 16  # distant nodes repel as the centres of this many cells each way
 
 
 def radii(network: Network) -> Any:
-    """Area grows with degree."""
-    degrees = np.diff(network.offsets) + np.diff(network.reverse.offsets)
+    """Area grows with degree, except in a lattice, where that would only be noise."""
+    degrees = network.degrees + network.reverse.degrees
+    if is_placed(network) and degrees.max() <= 16:
+        return np.ones(len(network))
     return np.clip(((degrees + 0.5) / (degrees.mean() + 0.5)) ** 0.6, 0.6, _LARGEST_RADIUS)
 
 
@@ -50,11 +52,13 @@ def positions(network: Network, report: Callable[[float], None]) -> Any:
     return places
 
 
+def is_placed(network: Network) -> bool:
+    return _given_positions(network) is not None
+
+
 def _given_positions(network: Network) -> Any:
     """A graph's own `pos` attributes, or labels that are coordinates, as in networkx's lattices."""
-    if isinstance(network.labels, range) or not (
-        "pos" in network.attributes or isinstance(network.labels[0], tuple)
-    ):
+    if not ("pos" in network.attributes or isinstance(network.labels[0], tuple)):
         return None
     try:
         given = np.array(network.attributes.get("pos", network.labels), float)

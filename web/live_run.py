@@ -2,18 +2,14 @@
 
 from typing import Any
 
-import numpy as np
-
 from allerta.batch.cells import tidy_line
 from allerta.batch.plan import Plan, plain
+from allerta.batch.theory_plots import LONGEST_THEORY, theory_of
 from allerta.core import InputError
-from allerta.core.metrics import without_drawing
 from allerta.spaces.network import require_room
 from allerta.web import view
 from allerta.web.describe import live_parameters
 from allerta.web.settings import MAX_STEPS
-
-_THEORY_TICKS = 5000
 
 
 class LiveRun:
@@ -25,10 +21,12 @@ class LiveRun:
         self.model = plan.build(1)
         population = self.model._population
         if population:
-            require_room(population.size, population.network.link_count)
+            require_room(
+                population.size, population.network.link_count, is_grid=bool(self.model._width)
+            )
         self.live = live_parameters(plan.model, population.classes if population else ())
         self.history: list[list[Any]] = []
-        self.selected: int | None = None
+        self._selected: tuple[int, int] | None = None
         self.by_hand = False
         self._rows_sent = 0
         self._measure()
@@ -47,14 +45,24 @@ class LiveRun:
         self.values[name] = value
         self._meddled()
 
-    def select(self, row: Any) -> None:
-        self.selected = row if type(row) is int and 0 <= row < self.model.count() else None
+    def select(self, node: Any) -> None:
+        row = view.row_at(self.model, node)
+        self._selected = None if row is None else (row, self._identity(row))
+
+    @property
+    def selected(self) -> int | None:
+        """The row of the agent that was clicked, for as long as it lives."""
+        row, identity = self._selected or (0, None)
+        return row if self._selected and self._identity(row) == identity else None
+
+    def _identity(self, row: int) -> int:
+        return self.model._populated().columns["_id"].item(row) if self.model.breeds else row
 
     def press(self, button: str) -> None:
         """Call one of the selected agent's `buttons`."""
         if self.selected is None or self.model._population is None:
             raise InputError("click an agent first")
-        agent = self.model._population.agents()[self.selected]
+        agent = self.model._population.at(self.selected)
         if button not in agent.buttons:
             raise InputError(f"this agent has no button {button!r}")
         getattr(agent, button)()
@@ -73,11 +81,8 @@ class LiveRun:
         self.history.append([plain(measure(self.model)) for measure in self.plan.metrics.values()])
 
     def theory(self) -> dict[str, list[Any]]:
-        ticks = min(self.model.step_limit, _THEORY_TICKS)
-        curves = without_drawing(self.model, lambda model: model.theory(ticks))
-        return {
-            name: [*map(view.for_json, np.asarray(curve, float))] for name, curve in curves.items()
-        }
+        ticks = min(self.model.step_limit, LONGEST_THEORY)
+        return {name: [*map(view.for_json, c)] for name, c in theory_of(self.model, ticks).items()}
 
     def resend(self) -> None:
         self._rows_sent = 0

@@ -180,7 +180,7 @@ class Session:
 
     def _send_model(self) -> None:
         model = self._settings.model
-        described = describe_model(model, live_parameters(model, (model.agent_class,)))
+        described = describe_model(model, live_parameters(model, model._agent_classes()))
         names: dict[str, Any] = {"name": short_name(model), "offered": list(self._offered)}
         self._send("model", maxUpload=MAX_UPLOAD_BYTES, **names, **described)
         self._send_values()

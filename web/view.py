@@ -8,15 +8,11 @@ from typing import Any
 import numpy as np
 
 from allerta.batch.plan import plain
-from allerta.core import Model
-from allerta.core.metrics import without_drawing
+from allerta.core import Model, legends
 from allerta.core.parameters import spell
-from allerta.core.storage import is_int_enum
 from allerta.web import layout
 
-MAX_LABELS = 32
 _NEIGHBOURS_SHOWN = 60
-_COLOURS = ("#D55E00", "#0072B2", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#F0E442", "#555555")
 
 
 def network_key(model: Model) -> str:
@@ -30,51 +26,32 @@ def network_key(model: Model) -> str:
 
 def geometry(model: Model, report: Callable[[float], None]) -> tuple[dict[str, Any], list[bytes]]:
     """A grid's width; or the places, radii and links of a network, as buffers."""
-    if not model._population or not model.count():
-        return {"size": 0, "width": 1}, []
+    if not model._population or not model._nodes:
+        return {"size": legends.WAFFLE_SIDE**2, "width": legends.WAFFLE_SIDE}, []
     network = model._population.whole_network
-    if network.grid_width or not len(network.targets):
+    if network.grid_width or not (len(network.targets) or "pos" in network.attributes):
         return {
             "size": len(network),
             "width": network.grid_width or math.isqrt(len(network) - 1) + 1,
         }, []
     nodes = np.column_stack([layout.positions(network, report), layout.radii(network)])
-    return {"size": len(network)}, [
+    return {"size": len(network), "placed": layout.is_placed(network)}, [
         nodes.astype("<f4").tobytes(),
         network._links()[0].astype("<u4").tobytes(),
     ]
 
 
 def looks(model: Model) -> tuple[list[list[Any]], bytes]:
-    """The legend as label, colour and count; and each agent's place in it."""
-    legend = dict(without_drawing(model, lambda m: m.legend()) or _made_up_legend(model))
-    entries = list(legend.items())[:MAX_LABELS]
-    places = np.full(model.count(), len(entries), np.uint8)
-    for place, (_, (_, mask)) in reversed(list(enumerate(entries))):
-        np.putmask(places, np.broadcast_to(np.asarray(mask, bool), places.shape), place)
-    counts = np.bincount(places, minlength=len(entries) + 1).tolist()
-    shown = [
-        [str(label), str(colour), n]
-        for (label, (colour, _)), n in zip(entries, counts, strict=False)
-    ]
-    return shown + [["other", "#B8BEC6", counts[-1]]] * (counts[-1] > 0), places.tobytes()
+    """The legend as label, colour and count; and each node's place in it."""
+    legend, places = legends.looks(model)
+    return [[entry.label, entry.colour, entry.number] for entry in legend], places.tobytes()
 
 
-def _made_up_legend(model: Model) -> dict[str, tuple[str, Any]]:
-    """By the first field that has few values, or else by class."""
-    if (population := model._population) is None:
-        return {}
-    masks = {cls.__name__: population.kinds == kind for kind, cls in enumerate(population.classes)}
-    fields = {n: f for cls in population.classes for n, f in cls._fields.items() if n[0] != "_"}
-    for name, field in reversed(fields.items()):
-        kind: Any = field.storage.kind
-        if kind is bool:
-            masks = {f"{name}?": model.column(name), f"not {name}?": ~model.column(name)}
-        elif is_int_enum(kind):
-            masks = {member.name: model.column(name) == member for member in kind}
-    return {
-        label: (_COLOURS[n % len(_COLOURS)], mask) for n, (label, mask) in enumerate(masks.items())
-    }
+def row_at(model: Any, node: Any) -> int | None:
+    """Who is meant by a click on a node: the turtle on top, or else what sits on the node."""
+    if not (type(node) is int and 0 <= node < model._nodes):
+        return None
+    return (model.breeds and model._population.columns["_first"].item(node)) or node
 
 
 def inspect_agent(model: Any, row: int) -> dict[str, Any]:
@@ -86,10 +63,14 @@ def inspect_agent(model: Any, row: int) -> dict[str, Any]:
             value = field.storage.convert(population.columns[name].item(row), name)
             text = f"{value:.6g}" if isinstance(value, float) else spell(value)
             fields.append([name + "?" * isinstance(value, bool), text[:200]])
-    linked = network.targets[network.offsets[row] : network.offsets[row + 1]].tolist()
+    node, name = row, network.labels[row] if row < population.size else ""
+    if row >= population.size:
+        node, name = (population.columns[field].item(row) for field in ("_cell", "_id"))
+        fields += inspect_agent(model, node)["fields"]  # a turtle hides its cell
+    linked = network.targets[network.offsets[node] : network.offsets[node + 1]].tolist()
     return {
-        "row": row,
-        "title": f"{cls.__name__} {network.labels[row]}"[:200],
+        "row": node,
+        "title": f"{cls.__name__} {name}"[:200],
         "fields": fields,
         "linked": linked[:2000],
         "degree": len(linked),

@@ -7,10 +7,17 @@ Compiled code never raises and never approximates. Where it can't do exactly wha
 gives up: its changes are undone, and the request runs in Python.
 """
 
+from allerta.core.compiler.entries import write_request, write_tick
 from allerta.core.compiler.kernel import Kernel, compile_kernel
-from allerta.core.compiler.request import write_request
-from allerta.core.compiler.runtime import GaveUp
-from allerta.core.compiler.tick import write_tick
+from allerta.core.compiler.runtime import GaveUp, NeedsRoom
 from allerta.core.compiler.values import Unsupported
 
-__all__ = ["GaveUp", "Kernel", "Unsupported", "compile_kernel", "write_request", "write_tick"]
+__all__ = [
+    "GaveUp",
+    "Kernel",
+    "NeedsRoom",
+    "Unsupported",
+    "compile_kernel",
+    "write_request",
+    "write_tick",
+]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import math
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from allerta.core.agent import Field
@@ -24,11 +24,13 @@ from allerta.core.compiler.values import (
 from allerta.core.metrics import Metric
 from allerta.core.parameters import Global, Parameter
 from allerta.core.storage import Storage, is_int_enum
+from allerta.core.turtles import Turtle
 
 if TYPE_CHECKING:
     from allerta.core.compiler.translator import Translator
 
 _ABSENT = object()
+_CHAIN = ("_next", "_previous")  # used only on turtles who are known to be alive
 _PLAIN_DESCRIPTORS = (types.FunctionType, staticmethod, classmethod, types.MemberDescriptorType)
 
 
@@ -40,6 +42,7 @@ def read(translator: Translator, owner: Value, name: str) -> Value:
         case AgentRef() if name == "model":
             return Known("model", model)
         case AgentRef() if name == "_row":
+            _require_alive(translator, owner)
             return Number(owner.code, int)
         case AgentRef():
             return _by_class(translator, owner, name, None, _read_member)
@@ -66,9 +69,11 @@ def write(translator: Translator, owner: Value, name: str, value: Value) -> None
 
     def write_member(_: Translator, agent: AgentRef, member: Any, origin: str) -> None:
         if isinstance(member, Field):
-            stored = translator.numbers.stored(value, _numeric(member))
-            translator.effects.writes.add((name, agent.code))
-            code.line(f"{inputs.column(name)}[{agent.code}] = {stored.code}")
+            if name not in _CHAIN:
+                _require_alive(translator, agent)
+            write_field(translator, agent, name, translator.numbers.stored(value, numeric(member)))
+        elif member is _ABSENT and name in inputs.population.columns:
+            code.give_up()  # another class's field, which the code most likely keeps to that class
         elif isinstance(member, property) and member.fset:
             translator.call(inputs.take(member.fset, f"{origin}.fset"), [agent, value])
         else:
@@ -92,21 +97,47 @@ def write(translator: Translator, owner: Value, name: str, value: Value) -> None
         raise Unsupported(f"compiled code can't set .{name} of {noun(owner)}")
 
 
+def read_field(translator: Translator, agent: AgentRef, field: Field) -> Number:
+    kind = numeric(field).kind
+    translator.effects.reads.add((field.name, agent.code))
+    cell = f"{translator.inputs.column(field.name)}[{agent.code}]"
+    return translator.code.number(f"{cell} != 0" if kind is bool else cell, kind)
+
+
+def write_field(translator: Translator, agent: AgentRef, name: str, value: Number) -> None:
+    """Store a value that is known to fit."""
+    translator.effects.writes.add((name, agent.code))
+    translator.code.line(f"{translator.inputs.column(name)}[{agent.code}] = {value.code}")
+
+
+def is_alive(translator: Translator, agent: AgentRef) -> Number:
+    if agent.classes.isdisjoint(translator.inputs.population.breeds):
+        return translator.truth(literal(True))
+    number = read_field(translator, agent, Turtle._fields["_id"])
+    return translator.code.number(f"{number.code} > 0", bool)
+
+
+def _require_alive(translator: Translator, agent: AgentRef) -> None:
+    if (alive := is_alive(translator, agent)).constant is None:
+        translator.code.give_up_if(f"not {alive.code}")
+
+
 def is_among(translator: Translator, agent: AgentRef, classes: frozenset[type]) -> Number:
     """Whether the agent's class is one of `classes`."""
     if agent.classes <= classes or not agent.classes & classes:
         return translator.truth(literal(agent.classes <= classes))
     everyone = translator.inputs.population.classes
     mask = sum(1 << kind for kind, cls in enumerate(everyone) if cls in classes)
-    kinds = translator.inputs.array("population.kinds", "uint8", "kinds")
-    return translator.code.number(f"({mask} >> {kinds}[{agent.code}]) & 1 == 1", bool)
+    mask -= 2**64 * (mask >= 2**63)
+    kind = f"{translator.inputs.kinds()}[{agent.code}]"
+    return translator.code.number(f"(({mask}) >> {kind}) & 1 == 1", bool)
 
 
 def by_groups(
     translator: Translator,
     agent: AgentRef,
-    groups: list[list[type]],
-    handle: Callable[[AgentRef, type], Value | None],
+    groups: Sequence[Sequence[type]],
+    handle: Callable[[AgentRef, Any], Value | None],
 ) -> Value:
     """Write `handle` once for each group of classes, given the agent and one class of the group."""
     (first, *others), classes = groups, frozenset(groups[0])
@@ -175,10 +206,9 @@ def _class_member(
 def _read_member(translator: Translator, agent: AgentRef, member: Any, origin: str) -> Value:
     if not isinstance(member, Field):
         return _bind(translator, agent, member, origin)
-    kind = _numeric(member).kind
-    translator.effects.reads.add((member.name, agent.code))
-    cell = f"{translator.inputs.column(member.name)}[{agent.code}]"
-    return translator.code.number(f"{cell} != 0" if kind is bool else cell, kind)
+    if member.name not in _CHAIN:
+        _require_alive(translator, agent)
+    return read_field(translator, agent, member)
 
 
 def _bind(translator: Translator, instance: Value, member: Any, origin: str) -> Value:
@@ -225,7 +255,7 @@ def _read_known(translator: Translator, owner: Known, name: str) -> Value:
     return inputs.take(getattr(thing, name), origin)
 
 
-def _numeric(field: Field) -> Storage:
+def numeric(field: Field) -> Storage:
     if field.storage.kind is object:
         raise Unsupported(f"the field {field.name} is no bool, int, float or IntEnum")
     return field.storage

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from allerta.core.compiler.translator import Translator
 
 # What may be handed a generator. Those that use every item see no difference in a list.
-_TAKE_GENERATORS = (sum, min, max, any, all)
+_TAKE_GENERATORS = (sum, min, max, any, all, list, tuple)
 _TAKE_LISTS = (sum, min, max, len)
 _COMPARABLE = (str, type(None), type(...), type, enum.Enum, types.ModuleType)
 
@@ -45,6 +45,8 @@ def evaluate(translator: Translator, node: ast.expr) -> Value:
             return code.cases(sequence, lambda one: sequences.item(translator, one, index))
         case ast.Tuple(items) | ast.List(items):
             return Compound("tuple", tuple(_spread(translator, items)))
+        case ast.ListComp():
+            return sequences.as_list(translator, generator(translator, node))
         case ast.UnaryOp(ast.Not(), operand):
             return _negate(translator, test(translator, operand))
         case ast.UnaryOp(sign, operand):
@@ -97,7 +99,7 @@ def truth(translator: Translator, value: Value) -> Value:
             )
         case AgentRef():
             return literal(True)
-        case Compound("tuple" | "dict" | "range" | "neighbors" | "links"):
+        case Compound(form) if form in (*sequences.INDEXED, "dict"):
             return truth(translator, sequences.length(translator, value))
         case Known() if isinstance(value.object, _COMPARABLE):
             return literal(bool(value.object))

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from allerta.core.agent import Agent
-from allerta.core.compiler import attributes, prelude, sequences
+from allerta.core.compiler import attributes, prelude, sequences, turtles
 from allerta.core.compiler.values import (
     NONE,
     AgentRef,
@@ -20,6 +20,7 @@ from allerta.core.compiler.values import (
     literal,
     noun,
 )
+from allerta.core.population import Way
 from allerta.core.storage import Storage, is_int_enum
 from allerta.core.stream import Stream
 
@@ -160,6 +161,12 @@ def _node(translator: Translator, agent: AgentRef) -> Value:
     return Number(agent.code, int)
 
 
+def _layer_neighbors(translator: Translator, agent: AgentRef, layer: Value) -> Value:
+    if not (isinstance(layer, Known) and isinstance(layer.object, str) and layer.object):
+        raise Unsupported("the name of a layer must be fixed text")
+    return Compound("neighbors", (agent,), Way(False, layer.object))
+
+
 _ZERO = literal(0)
 _NAMED_FLOATS = tuple(map(literal, ("inf", "-inf", "nan")))
 _RULES: dict[Any, Rule] = {
@@ -169,20 +176,24 @@ _RULES: dict[Any, Rule] = {
         literal(float(value.object)) if value in _NAMED_FLOATS else t.numbers.real(value)
     ),
     int: lambda t, value=_ZERO: _to_integer(t, value, "{}"),
-    isinstance: _isinstance,
+    isinstance: lambda t, value, classes: t.code.cases(classes, lambda c: _isinstance(t, value, c)),
     len: sequences.length,
+    list: sequences.as_list,
     operator.index: lambda t, value: t.numbers.whole(value),
     range: _range,
     round: _round,
     super: lambda t, *arguments: Compound("super", arguments or t.implicit_super()),
+    tuple: sequences.as_list,
     type: _type,
     Stream.random: lambda t, stream: _draw(t, stream, "fraction({})", float),
     Stream._below: lambda t, stream, limit: _draw(t, stream, f"below({{}}, {limit.code})", int),
-    vars(Agent)["neighbors"].fget: lambda t, agent: Compound("neighbors", (agent,), False),
-    vars(Agent)["in_neighbors"].fget: lambda t, agent: Compound("neighbors", (agent,), True),
-    vars(Agent)["links"].fget: lambda t, agent: Compound("links", (agent,), False),
-    vars(Agent)["in_links"].fget: lambda t, agent: Compound("links", (agent,), True),
+    vars(Agent)["neighbors"].fget: lambda t, agent: Compound("neighbors", (agent,), Way()),
+    vars(Agent)["in_neighbors"].fget: lambda t, agent: Compound("neighbors", (agent,), Way(True)),
+    vars(Agent)["links"].fget: lambda t, agent: Compound("links", (agent,), Way()),
+    vars(Agent)["in_links"].fget: lambda t, agent: Compound("links", (agent,), Way(True)),
     vars(Agent)["node"].fget: _node,
+    Agent.layer_neighbors: _layer_neighbors,
+    **turtles.RULES,
 }
 
 

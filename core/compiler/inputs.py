@@ -21,6 +21,8 @@ from allerta.core.compiler.values import (
     Value,
     literal,
 )
+from allerta.core.population import Way
+from allerta.core.turtles import Turtle
 
 MAX_ITEMS = 100
 # Expressions that start with one of these differ from model to model, or from call to call.
@@ -48,6 +50,7 @@ class Inputs:
         self.frozen: dict[str, str] = {}  # numbers compiled in: origin -> guard
         self.arguments: dict[str, tuple[str, str]] = {}  # origin -> (variable, type; * for arrays)
         self.written_globals: dict[str, str] = {}
+        self.list_sites: dict[tuple[Any, ...], int] = {}
 
     def pin(self, thing: Any) -> str:
         name = f"_{id(thing):x}"
@@ -81,26 +84,38 @@ class Inputs:
     def column(self, name: str) -> str:
         return self.array(f"columns[{name!r}]", self.population.columns[name].dtype.name, name)
 
-    def scratch(self, purpose: str, dtype: str, length: str = "size") -> str:
+    def kinds(self) -> str:
+        return self.array("population.kinds", "uint8", "kinds")
+
+    def scratch(self, purpose: str, dtype: str, length: str = "capacity") -> str:
         return self.array(f"scratch[{purpose!r}, {dtype!r}, {length}]", dtype, "scratch")
 
-    def _network(self, incoming: bool) -> str:
-        if incoming and not self.population.network.directed:
-            self.guard("not population.network.directed", once=True)
-            incoming = False
-        return "population.network" + (".reverse" if incoming else "")
+    def _network(self, way: Way) -> tuple[str, Any]:
+        """An expression for the network that leads this way, and the network."""
+        layers = self.population.layers
+        if way.layer and way.layer not in layers:
+            raise Unsupported(f"the model has no layer {way.layer!r}")
+        origin = f"population.layers[{way.layer!r}]" if way.layer else "population.network"
+        network = layers[way.layer] if way.layer else self.population.network
+        if way.layer:
+            self.guard(f"{way.layer!r} in population.layers", once=True)
+        if way.incoming and not network.directed:
+            self.guard(f"not {origin}.directed", once=True)
+        return origin + ".reverse" * (way.incoming and network.directed), network
 
-    def links(self, incoming: bool) -> tuple[str, str]:
-        """The offsets and the targets of the network, or of its reverse."""
-        offsets = self.array(f"{self._network(incoming)}.offsets", "int64", "offsets")
-        return offsets, self.array(f"{self._network(incoming)}.targets", "int32", "targets")
+    def links(self, way: Way) -> tuple[str, str]:
+        """The offsets and the targets of a network, or of its reverse."""
+        origin, _ = self._network(way)
+        offsets = self.array(f"{origin}.offsets", "int64", "offsets")
+        return offsets, self.array(f"{origin}.targets", "int32", "targets")
 
-    def weight(self, incoming: bool, link: str) -> str:
+    def weight(self, way: Way, link: str) -> str:
         """Code for a link's weight."""
-        has_none = self.population.network.weights is None
-        self.guard(f"(population.network.weights is None) is {has_none}", once=True)
-        weights = f"{self._network(incoming)}.weights"
-        return "1.0" if has_none else f"{self.array(weights, 'float64', 'weights')}[{link}]"
+        origin, network = self._network(way)
+        self.guard(f"({origin}.weights is None) is {network.weights is None}", once=True)
+        if network.weights is None:
+            return "1.0"
+        return f"{self.array(f'{origin}.weights', 'float64', 'weights')}[{link}]"
 
     def position(self) -> str:
         """The variable with the position of the random stream."""
@@ -138,9 +153,7 @@ class Inputs:
             )
             return Compound("method", tuple(parts))
         if isinstance(thing, Agent) and thing._population is self.population:
-            self.guard(f"{origin}._population is population")
-            row = self.number(f"{origin}._row", int, "agent")
-            return AgentRef(row.code, frozenset(self.population.classes))
+            return self._take_agent(thing, origin)
         if kind is tuple and not thing:
             self.guard(f"{origin} == ()")
             return Compound("tuple", ())
@@ -148,6 +161,18 @@ class Inputs:
         if kind in (tuple, list, set, frozenset, dict, range):
             return self._take_items(thing, origin)
         return Known(origin, thing)
+
+    def _take_agent(self, agent: Agent, origin: str) -> Value:
+        population, is_turtle = self.population, isinstance(agent, Turtle)
+        if isinstance(agent, Turtle) and not agent.alive:
+            raise Unsupported("it uses a turtle that has died")
+        self.guard(f"{origin}._population is population")
+        # A dead turtle's row raises, which fails the guard.
+        self.guard(f"({origin}._row >= size) is {is_turtle}")
+        row = self.number(f"{origin}._row", int, "agent")
+        return AgentRef(
+            row.code, frozenset(population.breeds if is_turtle else population.node_classes)
+        )
 
     def _take_number(self, number: Any, origin: str) -> Value:
         if origin.startswith(_PER_CALL) or origin in self.changing:

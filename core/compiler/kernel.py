@@ -50,6 +50,7 @@ def compile_kernel(
     if type(model.random) is not Stream:
         raise Unsupported("model.random has been replaced")
     translator = Translator(inputs := Inputs(model, changing))
+    inputs.size()  # a kernel has at least one argument
     inputs.guard(f"type(model.random) is {inputs.pin(Stream)}")
     try:
         result = write(translator)
@@ -77,6 +78,16 @@ def _backup(inputs: Inputs, field: str) -> str:
     return inputs.scratch(f"{field} before", inputs.population.columns[field].dtype.name)
 
 
+def _rows_with(inputs: Inputs, field: str, size: str, turtle_rows: str) -> tuple[str, str]:
+    """Code for the first row that can have a field, and for the row after the last."""
+    population = inputs.population
+    on_nodes, on_turtles = (
+        any(field in cls._fields for cls in classes)
+        for classes in (population.node_classes, population.breeds)
+    )
+    return "0" if on_nodes else size, f"{size} + {turtle_rows}" if on_turtles else size
+
+
 def _results(inputs: Inputs) -> dict[str, str]:
     """The kernel's variables that go back to the model, and how each is put there."""
     results = {}
@@ -91,16 +102,13 @@ def _results(inputs: Inputs) -> dict[str, str]:
 
 
 def _kernel_source(inputs: Inputs, loops: list[str], backups: dict[str, str]) -> str:
-    size = inputs.size()
+    has_turtles, body = bool(inputs.population.breeds), []
+    in_use = inputs.number("model._turtle_rows", int, "_turtle_rows").code if has_turtles else ""
+    for field, backup in backups.items():
+        first, end = _rows_with(inputs, field, inputs.size(), in_use)
+        body.append(f"copy({backup}, {first}, {inputs.column(field)}, {first}, {end} - {first})")
+    body += [*loops, f"return {', '.join(['answer', *_results(inputs)])},"]
     names = ", ".join(name for name, _ in inputs.arguments.values())
-    body = [
-        *(
-            f"copy({backup}, 0, {inputs.column(field)}, 0, {size})"
-            for field, backup in backups.items()
-        ),
-        *loops,
-        f"return {', '.join(['answer', *_results(inputs)])},",
-    ]
     return "\n    ".join([f"def kernel({names}):", *body]) + "\n"
 
 
@@ -121,12 +129,16 @@ def _launcher_source(inputs: Inputs, backups: dict[str, str], result: str) -> st
     arrays = {name: origin for origin, name, is_array in arguments if is_array}
     passed = ", ".join(name if is_array else origin for origin, name, is_array in arguments)
     results = _results(inputs)
+    saved = {f: ":".join(_rows_with(inputs, f, "size", "model._turtle_rows")) for f in backups}
     launch = [
         *_unless(inputs.guards, "None"),
         "try:",
         f"    {', '.join(['answer', *map('new_{}'.format, results)])}, = kernel({passed})",
         "except GaveUp:",
-        *(f"    columns[{field!r}][:] = arrays[{backup!r}]" for field, backup in backups.items()),
+        *(
+            f"    columns[{f!r}][{rows}] = arrays[{backups[f]!r}][{rows}]"
+            for f, rows in saved.items()
+        ),
         "    raise",
         *(store.format(f"new_{variable}") for variable, store in results.items()),
         f"return {result}",
@@ -134,7 +146,8 @@ def _launcher_source(inputs: Inputs, backups: dict[str, str], result: str) -> st
     bind = [
         "population = model._population",
         *_unless(inputs.first_guards, "lambda *_: None"),
-        "columns, scratch, size = population.columns, population.scratch, population.size",
+        "columns, scratch = population.columns, population.scratch",
+        "size, capacity = population.size, population.capacity",
         f"arrays = dict({', '.join(f'{name}={origin}' for name, origin in arrays.items())})",
         *(f"{name} = arrays[{name!r}].ctypes.data" for name in arrays),
         "def launch(model, action, where, args):",

@@ -26,7 +26,7 @@ _ON_INTEGERS = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.LShift: "sh
 _ON_INTEGERS |= {ast.RShift: "ashr", ast.BitAnd: "and_", ast.BitOr: "or_", ast.BitXor: "xor"}
 _ON_FLOATS = {ast.Add: "fadd", ast.Sub: "fsub", ast.Mult: "fmul", ast.Div: "fdiv"}
 _FROM_NUMBA = {ast.FloorDiv: operator.floordiv, ast.Mod: operator.mod}
-_MUST_BRANCH = ("check_index", "call_python", "copy")
+_MUST_BRANCH = ("check_index", "ask_for_room", "call_python", "copy")
 _SHORT = 48  # operations
 _NAMED = {"inf": math.inf, "nan": math.nan}
 

@@ -1,12 +1,25 @@
 """Loops over many rows at once. They are the same in every kernel, so they stand here as text."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from allerta.core.compiler.emitter import Emitter
 from allerta.core.compiler.inputs import Inputs
+from allerta.core.population import Way
 
-# A set of rows has one bit for each row. It is passed around as code for its 64 bits at `word`.
-_WORDS = "size // 64 + 1"
+
+class Span(NamedTuple):
+    """Code for the rows of the nodes, or of the turtles. A set counts its places from `first`."""
+
+    first: str
+    length: str
+
+    def row(self, place: str) -> str:
+        return place if self.first == "0" else f"{self.first} + {place}"
+
+
+# A set of rows has one bit for each place. It is passed around as code for its 64 bits at `word`.
+_WORDS = "capacity // 64 + 2"
 
 _FOR_WORDS = """
 word = 0
@@ -81,28 +94,32 @@ def new_set(inputs: Inputs, purpose: str) -> str:
     return inputs.scratch(purpose, "int64", _WORDS) + "[word]"
 
 
-def for_words(code: Emitter, inputs: Inputs, line: str) -> None:
-    _write(code, _FOR_WORDS, line=line, size=inputs.size())
+def for_words(code: Emitter, span: Span, line: str) -> None:
+    _write(code, _FOR_WORDS, line=line, size=span.length)
 
 
-def select(code: Emitter, inputs: Inputs, purpose: str, holds: Callable[[str], str]) -> str:
+def select(
+    code: Emitter, inputs: Inputs, span: Span, purpose: str, holds: Callable[[str], str]
+) -> str:
     """The set of rows for which `holds` gives code that is true."""
     marks, members = inputs.scratch("marks", "uint8", f"({_WORDS}) * 64"), new_set(inputs, purpose)
-    code.count("0", inputs.size(), lambda row: code.line(f"{marks}[{row}] = {holds(row)}"))
-    for_words(code, inputs, f"{members} = bits({marks}, word * 64)")
+    code.count("0", span.length, lambda i: code.line(f"{marks}[{i}] = {holds(span.row(i))}"))
+    if inputs.population.breeds:  # a longer span may have left marks in the rest of the last word
+        code.count(span.length, f"{span.length} + 64", lambda i: code.line(f"{marks}[{i}] = 0"))
+    for_words(code, span, f"{members} = bits({marks}, word * 64)")
     return members
 
 
-def count(code: Emitter, inputs: Inputs, members: str) -> str:
+def count(code: Emitter, span: Span, members: str) -> str:
     total = code.let("0")
-    for_words(code, inputs, f"{total} += count_bits({members})")
+    for_words(code, span, f"{total} += count_bits({members})")
     return total
 
 
-def listed(code: Emitter, inputs: Inputs, members: str) -> tuple[str, str]:
-    """An array of a set's rows, in order, and their number."""
+def listed(code: Emitter, inputs: Inputs, span: Span, members: str) -> tuple[str, str]:
+    """An array of a set's places, in order, and their number."""
     rows = inputs.scratch("rows", "int32")
-    return rows, _write(code, _LIST, members=members, rows=rows, size=inputs.size())["count"]
+    return rows, _write(code, _LIST, members=members, rows=rows, size=span.length)["count"]
 
 
 def shuffle(code: Emitter, inputs: Inputs, rows: str, count: str) -> None:
@@ -110,11 +127,11 @@ def shuffle(code: Emitter, inputs: Inputs, rows: str, count: str) -> None:
 
 
 def add_to_neighbors(
-    code: Emitter, inputs: Inputs, members: str, incoming: bool, totals: str, amount: int
+    code: Emitter, inputs: Inputs, members: str, way: Way, totals: str, amount: int
 ) -> None:
     """Add `amount` to the total of every neighbour of every row in a set."""
-    rows, count = listed(code, inputs, members)
-    offsets, targets = inputs.links(incoming)
+    rows, count = listed(code, inputs, Span("0", inputs.size()), members)
+    offsets, targets = inputs.links(way)
     network = {"offsets": offsets, "targets": targets, "size": inputs.size()}
     work = {"rows": rows, "count": count, "links": inputs.scratch("links", "int32", "1024 + 16")}
     _write(code, _ADD_TO_NEIGHBORS, totals=totals, amount=str(amount), **network, **work)

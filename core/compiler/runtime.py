@@ -21,8 +21,13 @@ class GaveUp(Exception):
     """Compiled code met something that it can't do exactly as Python would."""
 
 
+class NeedsRoom(GaveUp):
+    """A turtle was born with no row left for it. The kernel can run again once there are more."""
+
+
 def may_give_up(lines: list[str]) -> bool:
-    return bool(re.search(r"\b(give_up_if|check_index|exact|libm|call_python)\(", "\n".join(lines)))
+    calls = r"\b(give_up_if|check_index|ask_for_room|exact|libm|call_python)\("
+    return bool(re.search(calls, "\n".join(lines)))
 
 
 class Runtime:
@@ -42,12 +47,15 @@ class Runtime:
     def check_index(self, index: Any, count: Any) -> None:
         self._stop_if(self.builder.icmp_unsigned(">=", index, count))
 
+    def ask_for_room(self, is_full: Any) -> None:
+        self._stop_if(is_full, NeedsRoom)
+
     def _masked(self, condition: Any) -> Any:
         return condition if self.mask is None else self.builder.and_(self.mask, condition)
 
-    def _stop_if(self, condition: Any) -> None:
+    def _stop_if(self, condition: Any, reason: type[GaveUp] = GaveUp) -> None:
         with self.builder.if_then(condition, likely=False):
-            self.context.call_conv.return_user_exc(self.builder, GaveUp)
+            self.context.call_conv.return_user_exc(self.builder, reason)
 
     def int64(self, number: Any) -> Any:
         if number.type == FLOAT:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
-from allerta.core.compiler import prelude
+from allerta.core.compiler import lists, prelude, turtles
 from allerta.core.compiler.values import (
     AgentRef,
     Compound,
@@ -16,12 +16,14 @@ from allerta.core.compiler.values import (
     literal,
     noun,
 )
+from allerta.core.population import Way
 from allerta.core.storage import is_int_enum
 
 if TYPE_CHECKING:
     from allerta.core.compiler.translator import Translator
 
 Visit = Callable[[Value], object]
+INDEXED = ("tuple", "list", "range", "neighbors", "links")
 
 
 def iterate(translator: Translator, sequence: Value, visit: Visit) -> None:
@@ -40,6 +42,10 @@ def iterate(translator: Translator, sequence: Value, visit: Visit) -> None:
                 translator.effects.is_slow = True
                 first, last = _links(translator, items)
                 code.count(first, last, lambda link: visit(_over_link(translator, items, link)))
+            case Compound("list", (Number(count), _)):
+                code.count("0", count, lambda place: visit(lists.item(translator, items, place)))
+            case Compound("chain", (AgentRef() as cell,)):
+                turtles.visit_those_on(translator, cell, visit)
             case Compound("range"):
                 count = length(translator, items).code
                 code.count("0", count, lambda index: visit(_in_range(translator, items, index)))
@@ -51,6 +57,17 @@ def iterate(translator: Translator, sequence: Value, visit: Visit) -> None:
                 raise Unsupported(f"compiled code can't loop over {noun(items)}")
 
     code.cases(sequence, over)
+
+
+def as_list(translator: Translator, sequence: Value) -> Value:
+    """`list(sequence)`. What is already fixed stands for itself, since no list is ever changed."""
+
+    def of(items: Value) -> Value:
+        if isinstance(items, Compound) and items.form in INDEXED:
+            return items
+        return lists.collect(translator, lambda visit: iterate(translator, items, visit))
+
+    return translator.code.cases(sequence, of)
 
 
 def _enumerate(translator: Translator, items: Value, start: Value, visit: Visit) -> None:
@@ -73,6 +90,8 @@ def length(translator: Translator, sequence: Value) -> Number:
             case Compound("neighbors" | "links"):
                 first, last = _links(translator, items)
                 return translator.code.number(f"{last} - {first}", int)
+            case Compound("list", (count, _)):
+                return count
             case Compound("range", parts):
                 return translator.call_own(prelude.range_length, *parts)
             case Compound("generator"):
@@ -88,7 +107,7 @@ def item(translator: Translator, sequence: Value, key: Value) -> Value:
     match sequence:
         case Compound("dict", parts):
             return translator.call_own(prelude.look_up, *parts, key)
-        case Compound("tuple" | "range" | "neighbors" | "links", parts):
+        case Compound(form, parts) if form in INDEXED:
             index, count = translator.numbers.whole(key), length(translator, sequence)
         case _:
             raise Unsupported(f"compiled code can't index {noun(sequence)}")
@@ -100,6 +119,8 @@ def item(translator: Translator, sequence: Value, key: Value) -> Value:
         )
     place = code.let(f"{index.code} + {count.code} if {index.code} < 0 else {index.code}")
     code.line(f"check_index({place}, {count.code})")
+    if sequence.form == "list":
+        return lists.item(translator, sequence, place)
     if sequence.form == "range":
         return _in_range(translator, sequence, place)
     if sequence.form in ("neighbors", "links"):
@@ -124,14 +145,14 @@ def _links(translator: Translator, neighbors: Compound) -> tuple[str, str]:
     """Where an agent's links start and end."""
     (agent,) = neighbors.parts
     assert isinstance(agent, AgentRef)
-    offsets, let = translator.inputs.links(bool(neighbors.detail))[0], translator.code.let
+    offsets, let = translator.inputs.links(cast(Way, neighbors.detail))[0], translator.code.let
     return let(f"{offsets}[{agent.code}]"), let(f"{offsets}[{agent.code} + 1]")
 
 
 def _over_link(translator: Translator, neighbors: Compound, link: str) -> Value:
     """The agent at a link's far end; for `links`, with the weight."""
-    inputs, incoming = translator.inputs, bool(neighbors.detail)
-    agent = translator.anyone(f"{inputs.links(incoming)[1]}[{link}]")
+    inputs, way = translator.inputs, cast(Way, neighbors.detail)
+    agent = translator.node(f"{inputs.links(way)[1]}[{link}]")
     if neighbors.form == "neighbors":
         return agent
-    return Compound("tuple", (agent, translator.code.number(inputs.weight(incoming, link), float)))
+    return Compound("tuple", (agent, translator.code.number(inputs.weight(way, link), float)))

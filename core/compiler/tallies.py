@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, cast
 
 from allerta.core.compiler import prelude, rows
 from allerta.core.compiler.values import AgentRef, Compound, Known, Number, Value
+from allerta.core.population import Way
 
 if TYPE_CHECKING:
     from allerta.core.compiler.translator import Frame, Translator
@@ -24,9 +25,18 @@ class Tally:
 
     node: ast.GeneratorExp
     function: Known
-    incoming: bool
+    way: Way
 
-    def counts(self, translator: Translator, agent: AgentRef) -> Value:
+    def members(self, translator: Translator, number: int) -> str:
+        """The set of those who count."""
+
+        def holds(row: str) -> str:
+            return translator.truth(self._counts(translator, translator.node(row))).code
+
+        nodes = rows.Span("0", translator.inputs.size())
+        return rows.select(translator.code, translator.inputs, nodes, f"counted {number}", holds)
+
+    def _counts(self, translator: Translator, agent: AgentRef) -> Value:
         """What one neighbour adds to the sum."""
         with translator.outside_any_call(self.function):
             return translator.call_own(prelude.plain_sum, self._over(translator, agent))
@@ -40,7 +50,7 @@ class Tally:
             kinds.append(is_one or getattr(element, "kind", None) is bool)
 
         with translator.outside_any_call(self.function):
-            translator.run_generator(self._over(translator, translator.anyone("row")), note)
+            translator.run_generator(self._over(translator, translator.node("row")), note)
         return all(kinds)
 
     def update(self, translator: Translator, number: int, members: str) -> str:
@@ -50,14 +60,18 @@ class Tally:
         joined or left the set since, only their links are followed.
         """
         code, inputs = translator.code, translator.inputs
-        name = f"{number} {'in' if self.incoming else 'out'}"
+        name = f"{number} {self.way}"
+        nodes, back = (
+            rows.Span("0", inputs.size()),
+            self.way._replace(incoming=not self.way.incoming),
+        )
         totals, before = (
             inputs.scratch(f"tally {name}", "int32"),
             rows.new_set(inputs, f"tally {name} of"),
         )
 
         def follow(followed: str, amount: int) -> None:
-            rows.add_to_neighbors(code, inputs, followed, not self.incoming, totals, amount)
+            rows.add_to_neighbors(code, inputs, followed, back, totals, amount)
 
         def afresh() -> None:
             code.count("0", inputs.size(), lambda row: code.line(f"{totals}[{row}] = 0"))
@@ -67,9 +81,9 @@ class Tally:
             follow(f"{members} & ~{before}", 1)
             follow(f"{before} & ~{members}", -1)
 
-        changes, size = (rows.count(code, inputs, of) for of in (f"{members} ^ {before}", members))
+        changes, size = (rows.count(code, nodes, of) for of in (f"{members} ^ {before}", members))
         code.branch(Number(f"{changes} <= {size}", bool), by_changes, afresh)
-        rows.for_words(code, inputs, f"{before} = {members}")
+        rows.for_words(code, nodes, f"{before} = {members}")
         return totals
 
     def _over(self, translator: Translator, agent: AgentRef) -> Compound:
@@ -79,7 +93,7 @@ class Tally:
 def tally_of(generator: Value) -> tuple[Tally, AgentRef] | None:
     """The tally that could stand for a sum, and the agent whose neighbours it counts."""
     match generator:
-        case Compound("generator", (Compound("neighbors", (AgentRef() as agent,), incoming),)):
+        case Compound("generator", (Compound("neighbors", (AgentRef() as agent,), Way() as way),)):
             node, frame = cast("tuple[ast.GeneratorExp, Frame]", generator.detail)
         case _:
             return None
@@ -88,8 +102,4 @@ def tally_of(generator: Value) -> tuple[Tally, AgentRef] | None:
         return None
     parts = [inner for part in (node.elt, *clause.ifs) for inner in ast.walk(part)]
     used = {part.id for part in parts if isinstance(part, ast.Name)} - {clause.target.id}
-    return (
-        None
-        if used & (frame.names | {"super"})
-        else (Tally(node, frame.function, bool(incoming)), agent)
-    )
+    return None if used & (frame.names | {"super"}) else (Tally(node, frame.function, way), agent)

@@ -63,6 +63,7 @@ class Translator:
         self.rules: dict[int, functions.Rule] = {}  # by id, beyond those of `functions`
         self.sums_seen: dict[Tally, None] = {}
         self.tallies: dict[Tally, str] = {}  # the arrays that now stand for some of those
+        self.path: list[ast.AST] = []  # the statements and expressions that led to this point
         self._calls: list[source.Definition] = []
 
     @property
@@ -72,16 +73,19 @@ class Translator:
     def for_trial(self) -> Translator:
         """A translator at the same point, whose code is thrown away."""
         trial = Translator(self.inputs)
-        trial.rules, trial.tallies = self.rules, self.tallies
+        trial.rules, trial.tallies, trial.path = self.rules, self.tallies, self.path
         trial.code = trial.numbers.code = self.code.for_trial()
         return trial
 
-    def anyone(self, row: str) -> AgentRef:
-        """The agent in a row, of whichever class."""
-        return AgentRef(
-            row if row.isidentifier() else self.code.let(row),
-            frozenset(self.inputs.population.classes),
-        )
+    def node(self, row: str) -> AgentRef:
+        """The agent or the cell in a node's row, of whichever class."""
+        classes = frozenset(self.inputs.population.node_classes)
+        return AgentRef(row if row.isidentifier() else self.code.let(row), classes)
+
+    def turtle(self, row: str) -> AgentRef:
+        if not self.inputs.population.breeds:
+            raise Unsupported("the model has no `breeds`")
+        return AgentRef(self.node(row).code, frozenset(self.inputs.population.breeds))
 
     def evaluate(self, node: ast.expr) -> Value:
         with self.blaming(node):
@@ -93,6 +97,7 @@ class Translator:
     @contextlib.contextmanager
     def blaming(self, node: ast.expr | ast.stmt) -> Iterator[None]:
         frame = self.frame
+        self.path.append(node)
         try:
             yield
         except Unsupported as problem:
@@ -100,6 +105,8 @@ class Translator:
                 file = frame.function.object.__code__.co_filename
                 problem.place = point_at(file, node.lineno, linecache.getline(file, node.lineno))
             raise
+        finally:
+            self.path.pop()
 
     # Names
 
@@ -162,6 +169,8 @@ class Translator:
         match callee:
             case Compound("method", (function, instance)):
                 return self.call(function, [instance, *arguments], keywords)
+            case Compound("rule", (), write):
+                return cast(functions.Rule, write)(self, *arguments)
             case Compound("dictionary method"):
                 return functions.dictionary_method(self, callee, arguments)
             case Compound(
@@ -214,6 +223,9 @@ class Translator:
                 for name, parameter in source.signature(node).parameters.items():
                     self.assign(name, self._argument(node, parameter, given))
                 return statements.run_function(self, node)
+        except Unsupported as problem:
+            problem.in_behaviour |= isinstance(frame.first_argument, AgentRef)
+            raise
         finally:
             self._calls.pop()
 

@@ -12,6 +12,7 @@ class Unsupported(Exception):
     """Code outside the compiled subset. `place` is the line to blame."""
 
     place: str | None = None
+    in_behaviour = False  # met in a method of an agent that a model's `step` calls with no `ask`
 
     def __str__(self) -> str:
         return self.args[0] + (f" ({self.place})" if self.place else "")

@@ -30,7 +30,8 @@ function valueRange(series, lastX) {
 
 /**
  * `chart` has `series`, `xRange`, `xLabel`, and perhaps `yLabel`, `legendTitle`, `wholeX` and `xNames`.
- * A series has `ys` and `colour`, and perhaps `xs`, `lows`, `highs`, `label`, `faint` and `dashed`.
+ * A series has `ys` and `colour`, and perhaps `xs`, `lows`, `highs`, `label`, `faint`, `dashed`
+ * and `isPath`, which says that `xs` can turn back.
  */
 function paintChart(context, width, height, chart) {
   context.save();
@@ -93,10 +94,10 @@ function paintLegend(context, left, width, chart) {
   return entries.length ? y + 6 : 0;
 }
 
-function paintCurve(context, { xs, ys, faint, dashed }, x, y, lastX, pixels) {
+function paintCurve(context, { xs, ys, faint, dashed, isPath }, x, y, lastX, pixels) {
   const count = xs ? ys.length : Math.min(ys.length, Math.floor(lastX) + 1);
-  const stride = Math.max(1, Math.floor(count / pixels));
-  context.lineWidth = faint ? 1.5 : 2;
+  const stride = isPath ? 1 : Math.max(1, Math.floor(count / pixels));
+  context.lineWidth = isPath ? 1 : faint ? 1.5 : 2;
   context.lineJoin = "bevel";
   context.setLineDash(dashed ? [6, 4] : []);
   context.beginPath();

@@ -8,10 +8,12 @@ class Monitors {
     this.canvas = el("canvas", { role: "img", "aria-label": "Metrics over time" });
     this.keep = el("input", { type: "checkbox", checked: true, onchange: () => this.draw() });
     this.showTheory = el("input", { type: "checkbox", checked: true, onchange: () => this.draw() });
+    this.phase = el("input", { type: "checkbox", onchange: () => this.draw() });
     this.theorySwitch = el("label", { hidden: true }, this.showTheory, "Theory");
     this.options = el(".line.options", {},
       el("label", {}, this.keep, "Earlier runs"),
       button("Clear", () => ((this.earlier = []), this.draw())),
+      el("label", { title: "Plot the second curve against the first" }, this.phase, "Phase plot"),
       this.theorySwitch);
     this.build({ metrics: [] });
   }
@@ -46,15 +48,19 @@ class Monitors {
       values.length = first;
       for (const row of rows) values.push(row[index]);
     });
-    // At first: the first two that are numbers, unless they are too unlike to share an axis.
+    // At first: those that have a theory; or the first two numbers, if they can share an axis.
     if (!this.plotted && rows.length) {
-      const [a, b] = rows[0].flatMap((value, index) => (typeof value === "number" ? [index] : []));
-      this.plotted = new Set([a, rows[0][a] <= 1 === rows[0][b] <= 1 ? b : undefined].filter((index) => index !== undefined));
+      const where = (holds) => this.metrics.flatMap(({ name }, index) => (holds(name, rows[0][index]) ? [index] : []));
+      const [a, b] = where((_, value) => typeof value === "number" || value === "nan");
+      const firstTwo = [a, rows[0][a] <= 1 === rows[0][b] <= 1 ? b : undefined].filter((index) => index !== undefined);
+      const explained = where((name) => name in this.theory);
+      this.plotted = new Set(explained.length > 1 ? explained : firstTwo);
     }
   }
 
   chart() {
     const earlier = this.keep.checked ? this.earlier : [];
+    if (this.phase.checked && this.plotted?.size > 1) return this.phaseChart(earlier);
     const series = [];
     for (const index of this.plotted ?? []) {
       const [colour, { name }] = [PALETTE[index % PALETTE.length], this.metrics[index]];
@@ -67,6 +73,17 @@ class Monitors {
     const power = 10 ** Math.floor(Math.log10(longest));
     const end = power * [1, 1.5, 2, 3, 4, 5, 6, 8, 10].find((factor) => factor * power >= longest);
     return { series, xRange: [0, end], xLabel: "tick", wholeX: true };
+  }
+
+  phaseChart(earlier) {
+    const [across, up] = [...this.plotted].sort((a, b) => a - b);
+    const [xLabel, yLabel] = [across, up].map((index) => this.metrics[index].name);
+    const path = (xs, ys, style) => ({ xs, ys, colour: PALETTE[0], isPath: true, ...style });
+    const series = [...earlier.map((run) => path(run[across], run[up], { faint: true })), path(this.history[across], this.history[up])];
+    const [xs, ys] = [this.theory[xLabel], this.theory[yLabel]];
+    if (this.showTheory.checked && xs && ys) series.push(path(xs, ys, { dashed: true, label: "theory" }));
+    const xRange = valueRange(series.map(({ xs }) => ({ ys: xs })), Infinity);
+    return { series, xRange, xLabel: words(xLabel), yLabel: words(yLabel) };
   }
 
   draw() {

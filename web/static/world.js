@@ -34,8 +34,8 @@ class World {
     this.listen(onPick);
   }
 
-  setGeometry({ size, width }, buffers) {
-    Object.assign(this, { size, gridWidth: width, looks: null, legend: [], agent: null });
+  setGeometry({ size, width, placed }, buffers) {
+    Object.assign(this, { size, placed, gridWidth: width, looks: null, legend: [], agent: null });
     if (width) {
       this.cells = el("canvas", { width, height: Math.max(1, Math.ceil(size / width)) });
       this.bounds = [0, 0, width, this.cells.height];
@@ -169,6 +169,7 @@ class World {
     // The more links there are, the fainter each one is, so that together they stay a pale ground.
     context.strokeStyle = `rgba(70, 85, 105, ${Math.min(0.45, 5.5 / Math.sqrt(1 + shown.length / stride) / Math.sqrt(stride))})`;
     context.lineWidth = 0.8;
+    if (this.placed) Object.assign(context, { strokeStyle: "#52606D", lineWidth: Math.min(2.5, Math.max(0.8, 0.45 * scale)) });
     for (let n = 0; n < shown.length; n += stride) {
       const i = shown[Math.floor(n)];
       context.beginPath();

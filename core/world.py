@@ -1,0 +1,237 @@
+"""A model's agents: making them, asking them, and looking at them."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from operator import index
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import mesa
+import numpy as np
+from mesa.agent import AgentSet
+from numpy.typing import NDArray
+
+from allerta.core import selection
+from allerta.core.agent import Agent
+from allerta.core.mesa_bridge import CurrentAgents
+from allerta.core.parameters import look_up
+from allerta.core.population import Population
+from allerta.core.selection import Behaviour
+from allerta.core.turtles import Cell, Turtle, node_at
+from allerta.spaces.network import Network, as_network, require_room
+from allerta.support.errors import InputError
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+    from allerta.core.asking import Asker
+    from allerta.core.stream import Stream
+
+
+class World(mesa.Model):
+    """The part of `Model` that deals with agents.
+
+    Either one agent sits on each node, or, if there are `breeds`, each node is a cell and the
+    agents are turtles that move over the cells.
+    """
+
+    agent_class: ClassVar[type[Agent]] = Agent
+    breeds: ClassVar[Sequence[type[Turtle]]] = ()
+    cell_class: ClassVar[type[Cell]] = Cell
+
+    # Globals, so that compiled code can keep them up to date.
+    _nodes: int = 0
+    _width: int = 0
+    _height: int = 0
+    _torus: bool = False
+    _turtles: int = 0
+    _births: int = 0
+    _turtle_rows: int = 0  # how many have ever been in use
+    _searched: int = 0  # how many of those are known to be taken, at the tick `_searched_at`
+    _searched_at: int = 0
+    if TYPE_CHECKING:
+        random: Stream
+        _asker: Asker
+        _population: Population | None
+
+    def agent_shares(self) -> Mapping[type[Agent], float]:
+        """The share of the nodes that each class sits on. They are placed at random."""
+        return {self.cell_class if self.breeds else self.agent_class: 1}
+
+    # Making agents
+
+    def populate(self, network: Network | nx.Graph | int, *, contact_window: float = 0) -> None:
+        """Put one agent on each node of a network or a graph, or make that many with no links.
+
+        In a model with `breeds` those are the cells. With a `contact_window`, each tick has only
+        the links of the next stretch of a contact list.
+        """
+        if self._population is not None:
+            raise InputError("populate() can be called only once for a model")
+        if isinstance(network, numbers.Integral):
+            if network < 0:
+                raise InputError(f"can't make {network} agents")
+            require_room(int(network), 0)
+            network = Network(range(network), np.empty((0, 2), np.int32))
+        network = as_network(network)
+        self._population = population = Population(self, network, self.agent_shares(), self.breeds)
+        if contact_window and not (contact_window > 0 and network.contacts):
+            raise InputError("a contact_window must be positive, and needs a list of contacts")
+        self._contact_window = contact_window
+        self._nodes, self._width, self._torus = len(network), network.grid_width or 0, network.torus
+        self._height = -(-self._nodes // self._width) if self._width else 0
+        self.__dict__.pop("graph", None)
+        if any(cls.__init__ is not Agent.__init__ for cls in population.classes):
+            for agent in population.agents():
+                agent.__init__(self)
+
+    def create(self, breed: type[Turtle], count: int, *, anywhere: bool = False) -> None:
+        """Make `count` turtles, each on a random empty cell; or, if `anywhere`, on any cell."""
+        population, count = self._populated(), _checked_count("count", count)
+        if breed not in population.breeds:
+            raise InputError(
+                f"{getattr(breed, '__name__', breed)} isn't among the model's `breeds`"
+            )
+        if anywhere and population.size:
+            self.ask(_scatter, breed, count, where=Cell, at_most=1, shuffle=False)
+        elif count > (room := self.count(Cell.empty)):
+            raise InputError(f"{count:,} of {breed.__name__} don't fit on {room:,} empty cells")
+        else:
+            self.ask(Cell.sprout, breed, where=Cell.empty, at_most=count)
+
+    def add_layer(self, name: str, network: Network | nx.Graph) -> None:
+        """Give the same nodes a second set of links, which agents see in `layer_neighbors`."""
+        self._populated().add_layer(name, as_network(network))
+
+    # Asking and looking
+
+    def ask(
+        self,
+        action: Behaviour,
+        *args: Any,
+        where: Behaviour | None = None,
+        shuffle: bool = True,
+        at_most: int | None = None,
+    ) -> int:
+        """Have agents act, like NetLogo's `ask`, and return how many did.
+
+        `action` is the name of a method, or a function of an agent; it is also given `args`.
+        `where` picks the agents before the first one acts: it is the name of a field, property or
+        method, a function of an agent, or an agent class. They act in random order, unless
+        `shuffle=False` says that the order doesn't matter. `at_most` takes only the first so many.
+        """
+        if at_most is not None:
+            args = (_checked_count("at_most", at_most), *args)
+        return self._asker.ask(self, action, where, (shuffle, at_most is not None), args)
+
+    def count(self, where: Behaviour | None = None) -> int:
+        """How many agents there are, or how many `where` picks, as in `ask`."""
+        if where is None:
+            return self._turtles if self.breeds else self._nodes
+        return self._asker.ask(self, None, where, (False, False), ())
+
+    def one_of(self, where: Behaviour | None = None) -> Any:
+        """A random agent of those that `where` picks, as in `ask`; or None if there is none."""
+        return selection.one_of(self, self._populated(), where)
+
+    def cell_at(self, x: int, y: int) -> Any:
+        """The cell, or the agent, in a column and row of a grid. Past its edge there is None."""
+        width, x, y = self._grid_width(), index(x), index(y)
+        if self._torus:
+            x, y = x % width, y % self._height
+        is_inside = 0 <= x < width and 0 <= y < self._height and y * width + x < self._nodes
+        return node_at(self, y * width + x) if is_inside else None
+
+    def column(self, field: str, where: Behaviour | None = None) -> NDArray[Any]:
+        """A field of the agents who have it, as a NumPy array in order of `unique_id`.
+
+        For turtles, or with `where`, it is a read-only copy. Otherwise changing it changes them.
+        """
+        population = self._populated()
+        name = field if field in population.columns else look_up(field, population.columns, "field")
+        if where is None and not any(name in breed._fields for breed in population.breeds):
+            return population.columns[name][: population.size]
+        rows = self._rows(where)
+        owners = np.array([name in cls._fields for cls in population.classes])
+        values = population.columns[name][rows[owners[population.kinds[rows]]]]
+        values.flags.writeable = False
+        return values
+
+    @property
+    def cells(self) -> Sequence[Any]:
+        """What sits on the nodes, in their order. On a grid, that is row by row."""
+        return tuple(self._populated().agents())
+
+    @cached_property
+    def graph(self) -> nx.Graph:
+        """The network as a frozen networkx graph, in which `agent.node` is an agent's node."""
+        import networkx as nx
+
+        return nx.freeze(
+            self._population.whole_network.to_networkx() if self._population else nx.Graph()
+        )
+
+    def _populated(self) -> Population:
+        if self._population is None:
+            raise InputError("there are no agents yet: call populate() in setup() first")
+        return self._population
+
+    def _grid_width(self) -> int:
+        if not self._width:
+            raise InputError("only the cells of a grid have an x and a y")
+        return self._width
+
+    def _rows(self, where: Behaviour | None) -> NDArray[np.int64]:
+        """The rows of those whom `where` picks, in order of `unique_id`."""
+        population = self._populated()
+        if where is None or isinstance(where, type):
+            scope = population.scope(None, where)
+            rows = population.turtles.living() if scope.on_turtles else np.arange(population.size)
+            wanted = np.array([cls in scope.classes for cls in population.classes])
+            rows = rows[wanted[population.kinds[rows]]]
+        else:
+            population.columns["_noted"][:] = False
+            self.ask(_note, where=where, shuffle=False)
+            rows = np.flatnonzero(population.columns["_noted"])
+        return rows[np.argsort(population.columns["_id"][rows])] if population.breeds else rows
+
+    # Mesa's interface, with objects made on first use
+
+    @property
+    def agents(self) -> AgentSet:
+        """All living agents, as a Mesa AgentSet. Cells aren't among them."""
+        return self._agents_of(None)
+
+    @property
+    def agents_by_type(self) -> dict[type[Agent], AgentSet]:
+        return {cls: self._agents_of(cls) for cls in self.agent_types}
+
+    @property
+    def agent_types(self) -> list[type[Agent]]:
+        return list(self.breeds or (self._population.classes if self._population else ()))
+
+    def remove_all_agents(self) -> None:
+        self.ask("remove", shuffle=False)
+
+    def _agents_of(self, cls: type[Agent] | None) -> AgentSet:
+        sets = self.__dict__.setdefault("_agent_sets", {})
+        if cls not in sets:
+            sets[cls] = CurrentAgents.following(self, cls)
+        return sets[cls]
+
+
+def _checked_count(name: str, count: Any) -> int:
+    if isinstance(count, bool) or not isinstance(count, numbers.Integral) or count < 0:
+        raise InputError(f"{name} must be a whole number, at least 0, not {count!r}")
+    return int(count)
+
+
+def _scatter(cell: Cell, breed: type[Turtle], count: int) -> None:
+    for _ in range(count):
+        cell.model.one_of(Cell).sprout(breed)
+
+
+def _note(agent: Agent) -> None:
+    agent._noted = True

@@ -1,0 +1,42 @@
+"""A grid drawn as text, one letter for each cell."""
+
+import os
+import re
+from pathlib import Path
+
+from allerta.support.errors import InputError
+from allerta.support.text import read_text
+
+MAX_BYTES = 100_000_000
+_BLANKS = ".-_0 "
+
+
+def read_grid(path: str | os.PathLike[str], letters: str) -> list[str]:
+    """The rows, in upper case, with a dot for each empty cell.
+
+    Cells may be run together, or parted by spaces, tabs, commas or semicolons.
+    """
+    path = Path(path).expanduser()
+    lines = [
+        (number, line.replace('"', "").replace("\xa0", " "))
+        for number, line in enumerate(read_text(path, MAX_BYTES).split("\n"), 1)
+        if line.strip() and not line.lstrip().startswith(("#", "sep="))
+    ]
+    if not lines:
+        raise InputError(f"{path} has no rows of cells")
+    # A spreadsheet leaves an empty cell between two separators.
+    is_sheet = any(re.search(r"[,;]|\S\t+\S", line) for _, line in lines)
+    rows: list[str] = []
+    for number, line in lines:
+        cells = re.split("[,;\t]", line) if is_sheet else "".join(line.split())
+        row = [cell.strip().upper() or "." for cell in cells]
+        if unknown := [cell for cell in row if cell not in (*letters, *_BLANKS)]:
+            allowed = f"{', '.join(letters)} or a dot"
+            raise InputError(f"{path}, line {number}: a cell is {allowed}, not {unknown[0][:20]!r}")
+        if rows and len(row) != len(rows[0]):
+            raise InputError(
+                f"{path}, line {number}: this row has {len(row)} cells and the first has "
+                f"{len(rows[0])}; write a dot for an empty cell"
+            )
+        rows.append("".join("." if cell in _BLANKS else cell for cell in row))
+    return rows
