@@ -204,7 +204,12 @@ def _means(axes: Any, table: pd.DataFrame, variables: list[str], label: str) -> 
 
 
 def _series(axes: Any, frame: pd.DataFrame, by: list[str], metric: str, label: str) -> None:
-    table = means(frame, [*by, "step"], metric)
+    # A run's last step is always measured. If no other run was measured then, it is no mean.
+    ended = ~frame.duplicated("run", keep="last")
+    setting = [frame[name].astype(str) for name in by] or [frame["step"] * 0]
+    is_stray = ended.groupby([*setting, frame["step"]]).transform("all")
+    is_stray &= frame["step"] < frame["step"].groupby(setting).transform("max")
+    table = means(frame[~is_stray], [*by, "step"], metric)
     final = means(frame.drop_duplicates("run", keep="last"), by, metric)
     for number, ((name, part), (_, ends)) in enumerate(
         zip(_curves(table, by), _curves(final, by), strict=False)

@@ -14,8 +14,8 @@ from allerta.support.errors import InputError
 
 _PROCESS = """
 Both methods are for SIS with one infectious tick, on all contacts at once and without weights.
-  mean field  Neighbours are sick independently. It holds alike for the agent model at
-              num-states=2, and errs toward spreading.
+  mean field  Only degrees count, so it misses chance extinction and dense cores. It is the same
+              with reinfection at once as in the agent model at num-states=2.
   one run     Self-organised percolation over {steps:,} steps, in which the sick can be reinfected
               at once. In the agent model they can't, which matters little near a threshold.
               It is exact without care, and approximate with it."""

@@ -35,8 +35,8 @@ def _share(of: str, only_if: Any = None) -> Any:
 class Behaviours(RiskPerception):
     """Risk perception with alarm, careful hubs, fatigue, vaccines, isolation, immunity and media.
 
-    Each is off until its parameter is raised, and they combine. Try a fatigue of 0.05, and then
-    see how little vaccination makes up for it when doses go by degree and not at random.
+    Each is off until its parameter is raised, and they combine. Try a fatigue of 0.05, which
+    keeps the epidemic going. Then find how many doses end it, given at random and by degree.
     """
 
     reference_experiment: ClassVar = {

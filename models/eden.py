@@ -76,10 +76,11 @@ class Eden(Model):
         return self.column("occupied").reshape(self.size, self.size)
 
     def heights(self) -> Any:
-        """Of each column above the line; or, from a point, the reach in each of 64 directions."""
+        """Of each column above the line; or, from a point, its reach in 64 directions."""
         if self.start == "line":
             return self.size - 1 - self.picture().argmax(axis=0)
-        y, x = np.subtract(np.nonzero(self.picture()), self.size // 2)
+        sites = np.argwhere(self.picture())
+        y, x = (sites - sites.mean(axis=0)).T
         reach, direction = np.full(64, np.nan), np.rint(np.arctan2(y, x) * 32 / np.pi).astype(int)
         np.fmax.at(reach, direction, np.hypot(x, y))
         return reach[~np.isnan(reach)]

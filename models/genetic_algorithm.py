@@ -16,7 +16,7 @@ class GeneticAlgorithm(Model):
     """Genomes evolve toward more ones, by selection, crossover and mutation.
 
     Each row is a genome, the fittest on top. Try a mutation of 0.03, which undoes what selection
-    gains, and of 0, where some genes lose their ones for good. Override `fitness` for other goals.
+    gains, and of 0, where some genes lose their ones for good.
     """
 
     agent_class = Gene
@@ -27,7 +27,7 @@ class GeneticAlgorithm(Model):
         0.01, min=0, max=1, step=0.001, slider=(0, 0.1), help="Chance that a bit flips"
     )
     target_fitness: float = param(
-        0.0, min=0, slider=(0, 100), step=1, help="Mean fitness to stop at; 0 is 80% of the length"
+        0.0, min=0, slider=(0, 100), step=1, help="Mean fitness to stop at; 0 is 75% of the length"
     )
     population: int = param(
         100, min=2, slider=(2, 1000), needs_setup=True, help="Number of genomes"
@@ -68,11 +68,11 @@ class GeneticAlgorithm(Model):
         self.genomes()[:], self.scores = genomes[order], scores[order]
 
     def reason_to_stop(self) -> str | None:
-        target = self.target_fitness or 0.8 * self.genome_length
+        target = self.target_fitness or 0.75 * self.genome_length
         return "target" if self.mean_fitness >= target else None
 
     def legend(self) -> dict[str, tuple[str, Any]]:
-        return {"1": ("#0072B2", self.column("bit")), "0": ("#FFE9B8", True)}
+        return {"ones": ("#0072B2", self.column("bit")), "zeros": ("#FFE9B8", True)}
 
     @metric
     def mean_fitness(self) -> float:

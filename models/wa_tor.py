@@ -73,7 +73,7 @@ class WaTor(Model):
     breeds = (Fish, Shark)
     reference_experiment: ClassVar = {"vary": {"starving_time": "2:1:8"}, "repetitions": 3}
 
-    size: int = param(100, min=1, slider=(10, 300), help="Cells along a side")
+    size: int = param(100, min=1, slider=(10, 300), needs_setup=True, help="Cells along a side")
     initial_fish: int = param(2500, min=0, slider=(0, 8000), step=50, help="Fish at the start")
     initial_sharks: int = param(800, min=0, slider=(0, 2000), step=10, help="Sharks at the start")
     fish_breeding_time: int = param(8, min=1, slider=(1, 30), help="Ticks between a fish's young")

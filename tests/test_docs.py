@@ -10,17 +10,32 @@ from conftest import ROOT
 from allerta.batch import Experiment
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL = ROOT / "docs/add-a-behaviour.md"
 
 
 def blocks(language):
     pattern = re.compile(rf"^```{language}\n(.*?)^```", re.DOTALL | re.MULTILINE)
-    found = [(page, code) for page in PAGES for code in pattern.findall(page.read_text("utf-8"))]
+    found = [
+        (page, code)
+        for page in PAGES
+        if page != TUTORIAL
+        for code in pattern.findall(page.read_text("utf-8"))
+    ]
     return [pytest.param(code, id=page.stem) for page, code in found if "scripts/" not in code]
 
 
 @pytest.mark.parametrize("code", blocks("python"))
 def test_python_examples(allerta, load_module, code):
     assert load_module(code)  # with a FallbackWarning as an error, so they also compile
+
+
+def test_the_tutorial(allerta, python, write):
+    text = TUTORIAL.read_text("utf-8")
+    script = write("masks.py", "\n\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)))
+    done = python(script)
+    assert done.returncode == 0, done.stderr
+    (sweep,) = re.findall(r"^allerta (sweep .*)", text, re.MULTILINE)
+    assert allerta(*shlex.split(sweep), "--engine", "compiled").status == 0
 
 
 @pytest.mark.parametrize("code", blocks("sh"))

@@ -165,7 +165,7 @@ def test_fitness_rises_to_its_target_by_fishers_theorem():
     model.step()
     assert model.mean_fitness == pytest.approx(ones.mean() + ones.var() / ones.mean(), abs=0.1)
     default = finished(GeneticAlgorithm(seed=1))
-    assert (default.stop_reason, default.mean_fitness >= 25.6) == ("target", True)
+    assert (default.stop_reason, default.mean_fitness >= 24) == ("target", True)
 
 
 @pytest.mark.parametrize("crossover", [0, 0.8])

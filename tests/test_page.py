@@ -18,6 +18,8 @@ import pytest
 from conftest import ROOT, wait_until
 from playwright.sync_api import expect, sync_playwright
 
+from allerta.batch.loading import library
+
 pytestmark = pytest.mark.one_python
 
 expect.set_options(timeout=60_000)
@@ -324,3 +326,29 @@ def test_missing_assets_are_reported_in_the_terminal(tmp_path):
     environment = os.environ | {"SOLARA_ASSETS_PROXY_CACHE_DIR": str(tmp_path)}
     done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=90)
     assert (done.returncode, "solara-assets" in done.stderr) == (2, True)
+
+
+def test_every_library_model_gives_the_numbers_of_allerta_run(open_tab, allerta):
+    tab = open_tab()
+    for name in library():
+        tab.field("Model").select_option(name)
+        expect(tab.page).to_have_url(re.compile(f"model={name}&"))
+        expect(tab.tick).to_have_text("0")
+        tab.press("Step")
+        expect(tab.tick).to_have_text("1")
+        assert tab.download("Run CSV").decode() == allerta("run", name, "--seed=1", "--steps=1").out
+        expect(tab.alert).to_have_count(0)
+
+
+def test_a_turtle_is_followed_until_it_dies_and_metrics_make_a_phase_plot(open_tab):
+    tab = open_tab("model=wa-tor&seed=1&size=3&initial-fish=0&initial-sharks=9")
+    tab.field("The world").click()
+    expect(tab.card).to_contain_text(re.compile(r"Shark \d.*hunger0"))
+    tab.press("Step")
+    expect(tab.card).to_contain_text("hunger1")
+    against_time = tab.pixels("Metrics over time")
+    tab.field("Phase plot").check()
+    assert tab.pixels("Metrics over time") != against_time
+    tab.press("Go")
+    expect(tab.monitor("sharks")).to_have_text("0")
+    expect(tab.card).to_be_hidden()

@@ -1,7 +1,7 @@
 """The mean field of risk perception, in which nodes differ only by their degree.
 
 It follows Bagnoli, Liò and Sguanci, Phys. Rev. E 76, 061904 (2007). Neighbours are taken to be
-sick independently, so it spreads more easily than a real network does.
+sick independently, so it misses both chance extinction and the dense cores of real networks.
 """
 
 import math

@@ -37,7 +37,9 @@ def wa_tor() -> str:
             )
         series.set(xlabel="tick", ylabel="number over its mean")
         series.legend(ncols=2)
-        phase.plot(fish[:600], sharks[:600], color=COLOURS[0], lw=0.7)
+        # Families breed in step, which makes a ripple of eight ticks that would hide the cycle.
+        path = (np.convolve(counts[:600], np.ones(8) / 8, "valid") for counts in (fish, sharks))
+        phase.plot(*path, color=COLOURS[0], lw=0.8, label="mean of 8 ticks")
         orbit = system.solve(np.arange(150), np.quantile(fish, 0.9), system.fixed_point[1])
         phase.plot(
             orbit["prey"], orbit["predators"], color="black", label="Lotka-Volterra", **THEORY
@@ -81,13 +83,13 @@ def genetic_algorithm() -> str:
             rows.append(
                 [f"{size:,}", mean(first["mean_fitness"], 1), reached, mean(last["step"], 0)]
             )
-        axes.axhline(25.6, color="black", label="target", **THEORY)
+        axes.axhline(24, color="black", label="target", **THEORY)
         axes.set(xlabel="generation", ylabel="mean fitness")
         axes.legend()
     return section(
         "Genetic algorithm",
         """Genomes of 32 bits, with crossover 0.8 and mutation 0.01, until the mean fitness reaches
-        25.6.""",
+        24.""",
         table(["Population", "First mean fitness", "Reached the target", "Generations"], rows),
         picture("genetic-algorithm", "Mean fitness rises in every run"),
     )

@@ -17,7 +17,7 @@ SEEDS = range(1, 6)
 
 
 def critical_infectivity() -> str:
-    rows, lengths = [], (100, 300, 1000, 3000, 10_000)
+    rows, rises, lengths = [], [], (100, 300, 1000, 3000, 10_000)
     cases = (("ring, k = 2", "ring", 1, 0.6447), ("random, ⟨k⟩ = 6", "attachment", 3, 0.165))
     with panels("infectivity", 2) as both:
         for axes, (title, name, links, published) in zip(both, cases, strict=True):
@@ -40,6 +40,7 @@ def critical_infectivity() -> str:
             axes.semilogx(lengths, found.mean(axis=0), "o-", color=COLOURS[0], label="one run")
             axes.set(xlabel="steps", ylabel="critical infectivity", title=title)
             axes.legend(loc="lower right")
+            rises.append((found[:, -1] - found[:, -2]).mean())
             is_close = (abs(found[:, -1] - published) < 0.01).all()
             mean_field = theory.mean_field_infectivity(networks[0])
             rows.append(
@@ -51,10 +52,13 @@ def critical_infectivity() -> str:
         seeds. The published values are Massaro and Bagnoli's. The random network is `attachment`,
         in which each node makes three links. A run of finite length falls low, because an illness
         just below the threshold takes long to die out.""",
+        f"""From 3,000 steps to 10,000, the ring's value still rises by {rises[0]:.4f}, and the
+        random network's by {rises[1]:.4f}. So a longer run would close the gap on the ring, but not
+        on the random network, where the paper's own construction may differ.""",
         table(["Network", "Published τc", "One run", "Each seed within 0.01", "Mean field"], rows),
         picture(
             "infectivity",
-            "The one-run threshold rises with the run's length, toward the published value",
+            "The one-run threshold rises with the run's length",
         ),
     )
 

@@ -33,6 +33,12 @@ def picture(name: str, description: str) -> str:
 def panels(name: str, count: int = 1, **options: Any) -> Iterator[Any]:
     with new_figure(min(11, 2.5 + 4 * count), 3.8) as figure:
         yield figure.subplots(1, count, **options)
+        for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+            if axis.get_scale() == "log":  # Matplotlib's own labels there are formulas
+                axis.set_major_formatter("{x:g}")
+                axis.set_minor_formatter(
+                    "{x:g}" if np.ptp(np.log10(axis.get_view_interval())) < 1 else ""
+                )
         (DOCS / "validation").mkdir(exist_ok=True)
         figure.savefig(DOCS / "validation" / f"{name}.png", dpi=90)
 

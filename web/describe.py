@@ -7,6 +7,7 @@ from typing import Any
 
 from allerta.core import Model
 from allerta.core.parameters import Parameter, spell
+from allerta.web.settings import MAX_STEPS
 
 
 def describe_model(model: type[Model], live: set[str]) -> dict[str, Any]:
@@ -40,6 +41,7 @@ def _control(parameter: Parameter) -> dict[str, Any]:
     low = parameter.min if parameter.min is not None else -reach * (parameter.default < 0)
     high = parameter.max if parameter.max is not None else max(low, 0) + reach
     low, high = parameter.slider or (low, high)
+    high = min(high, MAX_STEPS) if parameter.name == "step_limit" else high
     finest = 10 ** math.floor(math.log10((high - low or 1) / 50))
     step = parameter.step or (1 if parameter.kind is int else finest)
     return control | {"kind": "slider", "min": low, "max": high, "step": step}

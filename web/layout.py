@@ -23,7 +23,7 @@ def radii(network: Network) -> Any:
     """Area grows with degree, except in a lattice, where that would only be noise."""
     degrees = network.degrees + network.reverse.degrees
     if is_placed(network) and degrees.max() <= 16:
-        return np.ones(len(network))
+        return np.full(len(network), 0.75)
     return np.clip(((degrees + 0.5) / (degrees.mean() + 0.5)) ** 0.6, 0.6, _LARGEST_RADIUS)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from allerta.batch.plan import plain
 from allerta.core import Model, legends
 from allerta.core.parameters import spell
+from allerta.core.storage import is_int_enum
 from allerta.web import layout
 
 _NEIGHBOURS_SHOWN = 60
@@ -62,6 +63,7 @@ def inspect_agent(model: Any, row: int) -> dict[str, Any]:
         if name[0] != "_":
             value = field.storage.convert(population.columns[name].item(row), name)
             text = f"{value:.6g}" if isinstance(value, float) else spell(value)
+            text = text.lower() if is_int_enum(field.storage.kind) else text
             fields.append([name + "?" * isinstance(value, bool), text[:200]])
     node, name = row, network.labels[row] if row < population.size else ""
     if row >= population.size:

@@ -12,9 +12,9 @@ class Monitors {
     this.theorySwitch = el("label", { hidden: true }, this.showTheory, "Theory");
     this.options = el(".line.options", {},
       el("label", {}, this.keep, "Earlier runs"),
-      button("Clear", () => ((this.earlier = []), this.draw())),
       el("label", { title: "Plot the second curve against the first" }, this.phase, "Phase plot"),
       this.theorySwitch);
+    this.actions = el(".line", {}, button("Clear", () => ((this.earlier = []), this.draw())), el(".spacer"));
     this.build({ metrics: [] });
   }
 
@@ -66,8 +66,9 @@ class Monitors {
       const [colour, { name }] = [PALETTE[index % PALETTE.length], this.metrics[index]];
       series.unshift(...earlier.map((run) => ({ ys: run[index], colour, faint: true })));
       series.push({ ys: this.history[index], colour, label: words(name) });
-      if (this.showTheory.checked && this.theory[name]) series.push({ ys: this.theory[name], colour, dashed: true, label: "theory" });
+      if (this.showTheory.checked && this.theory[name]) series.push({ ys: this.theory[name], colour, dashed: true });
     }
+    if (series.some(({ dashed }) => dashed)) series.push({ ys: [], colour: MUTED, dashed: true, label: "theory" });
     const longest = Math.max(20, ...[this.history, ...earlier].map((run) => (run[0]?.length ?? 0) - 1));
     // The axis grows in jumps, so that the curves don't creep.
     const power = 10 ** Math.floor(Math.log10(longest));

@@ -56,13 +56,13 @@ class Page {
     this.busyBox = el(".busy", { role: "status" }, this.busyText, this.busyBar);
     this.about = el("details.about", { open: true });
     this.world.element.append(el(".clock", {}, el("span", {}, "tick ", this.tick), this.reason), this.inspector.element, this.busyBox);
-    this.monitors.options.append(el(".spacer"), button("Run CSV", () => this.send("download", { what: "run" })), button("Picture", () => this.picture()));
+    this.monitors.actions.append(button("Run CSV", () => this.send("download", { what: "run" })), button("Picture", () => this.picture()));
     return el(".explore", {},
       el("section.card.controls", {},
         el(".line.transport", {}, this.setup, this.step, this.go),
         el(".line.speed", {}, "speed", this.speed, speedText), this.controls.element),
       el("section.card.stage", {}, this.world.element),
-      el("section.card.results", {}, this.monitors.tiles, el(".plot", {}, this.monitors.canvas), this.monitors.options, this.about));
+      el("section.card.results", {}, this.monitors.tiles, el(".plot", {}, this.monitors.canvas), this.monitors.options, this.monitors.actions, this.about));
   }
 
   showTab(shown) {
