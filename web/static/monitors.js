@@ -60,7 +60,7 @@ class Monitors {
 
   chart() {
     const earlier = this.keep.checked ? this.earlier : [];
-    if (this.phase.checked && this.plotted?.size > 1) return this.phaseChart(earlier);
+    if (this.phase.checked && this.metrics.length > 1) return this.phaseChart(earlier);
     const series = [];
     for (const index of this.plotted ?? []) {
       const [colour, { name }] = [PALETTE[index % PALETTE.length], this.metrics[index]];
@@ -77,7 +77,7 @@ class Monitors {
   }
 
   phaseChart(earlier) {
-    const [across, up] = [...this.plotted].sort((a, b) => a - b);
+    const [across, up] = new Set([...[...(this.plotted ?? [])].sort((a, b) => a - b), 0, 1]);
     const [xLabel, yLabel] = [across, up].map((index) => this.metrics[index].name);
     const path = (xs, ys, style) => ({ xs, ys, colour: PALETTE[0], isPath: true, ...style });
     const series = [...earlier.map((run) => path(run[across], run[up], { faint: true })), path(this.history[across], this.history[up])];
