@@ -47,6 +47,8 @@ def read_experiment(
 def read_parameters(path: Path) -> dict[str, Any]:
     """The arguments for an `Experiment` of one setting, whose parameters need no `[set]` table."""
     document = _parsed(path, read_text(path, MAX_BYTES))
+    if not document:
+        raise InputError(f"{path} is empty")
     known = {key: document.pop(key) for key in list(document) if snake_case(key).lower() in KEYS}
     if others := {key.lower() for key in known} - {
         "version",

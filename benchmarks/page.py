@@ -64,9 +64,9 @@ def server(*arguments: str) -> Iterator[str]:
             process.kill()
 
 
-def rate(page: Any, changing: str) -> float:
+def rate(page: Any, changing: str, seconds: int = SECONDS) -> float:
     page.wait_for_timeout(1000)
-    return page.evaluate(COUNT % (changing, 1000 * SECONDS, changing))
+    return page.evaluate(COUNT % (changing, 1000 * seconds, changing))
 
 
 def ours(page: Any, address: str) -> float:
@@ -85,7 +85,7 @@ def theirs(page: Any, address: str) -> float:
     page.goto(address)
     page.wait_for_function(PICTURE)
     page.get_by_role("button", name="▶").click()
-    measured = rate(page, PICTURE)
+    measured = rate(page, PICTURE, 5 * SECONDS)  # its frames are few
     page.get_by_role("button", name="❚❚").click()
     page.wait_for_timeout(2000)
     return measured

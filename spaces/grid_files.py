@@ -26,6 +26,9 @@ def read_grid(path: str | os.PathLike[str], letters: str) -> list[str]:
         raise InputError(f"{path} has no rows of cells")
     # A spreadsheet leaves an empty cell between two separators.
     is_sheet = any(re.search(r"[,;]|\S\t+\S", line) for _, line in lines)
+    # In a file that marks its empty cells, blanks at the end are only the spreadsheet's padding.
+    if any("." in line for _, line in lines):
+        lines = [(n, kept) for n, line in lines if (kept := line.rstrip(",;\t "))]
     rows: list[str] = []
     for number, line in lines:
         cells = re.split("[,;\t]", line) if is_sheet else "".join(line.split())

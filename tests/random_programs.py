@@ -187,7 +187,8 @@ class Writer:
         )
 
     def others(self):
-        return f"{self.agent()}.{self.choose('neighbors', 'in_neighbors')}"
+        linked = f"{self.agent()}.{self.choose('neighbors', 'in_neighbors')}"
+        return self.choose(linked, linked, f"[kept for kept in {linked} if kept.flag]")
 
     def span(self):
         return self.choose(f"range({self.integer(0)} % 4)", "range(5, -2, -3)", "(1, 0.5)")

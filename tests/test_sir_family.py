@@ -11,6 +11,7 @@ from test_theory import MASTER_EQUATION, RATES, graph_of
 
 from allerta.batch import Experiment, plot_results
 from allerta.models import SIR, GridSIR, NetworkSIR, ReedFrost
+from allerta.spaces import read_grid
 
 
 def history(model):
@@ -86,6 +87,13 @@ def test_the_grid_is_printed_tick_by_tick_and_updates_all_at_once(allerta, write
         "# step 1\nIIIS\nIR.R" in allerta("run", "grid-sir", *certain, "--set", "neighbors=8").out
     )
     assert "# step 2\nIRIS\nRR.R" in allerta("run", "grid-sir", *certain, "--set", "torus=on").out
+
+
+@pytest.mark.parametrize(
+    "text", ["\ufeffS;;I\r\n;r;\r\n", "S,.,I,\n.,R,.,\n,,,\n", "# a\nS-I\n\n-R-"]
+)
+def test_grids_as_people_save_them(write, text):
+    assert read_grid(write("grid", text), "SIR") == ["S.I", ".R."]
 
 
 @pytest.mark.parametrize(("lockdown", "chance"), [(0, 1 - 0.7**2), (0.5, 1 - 0.85**2)])
