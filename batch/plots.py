@@ -66,7 +66,10 @@ def plot_results(
         raise InputError(f"unknown kind of plot {kind!r}; {suggest(kind, KINDS)}")
     is_series = kind == "series" or (kind is None and len(final) < len(frame) and not (x or y))
     if (is_series or kind == "phase") and len(final) == len(frame):
-        raise InputError("a time series needs measurements along the way; see --measure-every")
+        raise InputError(
+            f"a {'time series' if is_series else 'phase plot'} needs measurements along the way; "
+            "see --measure-every"
+        )
     if kind == "phase":
         return _phase(frame, variables, numeric, x, y)
     asked = None if theory in (None, "none") else load_model(theory)

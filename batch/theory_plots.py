@@ -92,9 +92,10 @@ def plot_phases(borders: Mapping[str, pd.DataFrame], mark: tuple[float, float]) 
             axes.fill_between(one_run.index, one_run, color=COLOURS[1], alpha=0.12, lw=0)
             axes.plot(one_run, "o-", color=COLOURS[1], ms=4, label="one run")
             axes.plot(finite["mean field"].dropna(), color=COLOURS[0], label="mean field", **THEORY)
-            axes.plot(*mark, "k*", ms=10, label="this setting", clip_on=False)
+            axes.plot(*mark, "k*", ms=10, label="this setting", clip_on=False, zorder=6)
             axes.text(0.04, 0.62, "dies out", transform=axes.transAxes, **NOTE)
-            axes.text(0.96, 0.06, "persists", ha="right", transform=axes.transAxes, **NOTE)
+            if one_run.iloc[-1] > 0.15 * top:
+                axes.text(0.96, 0.06, "persists", ha="right", transform=axes.transAxes, **NOTE)
             axes.set(xlabel="infectivity τ", ylabel="risk perception J", ylim=(0, top))
             axes.set_xlim(0, border.index.max())
             axes.set_title(

@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import sys
+import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -101,6 +102,8 @@ def _plan(
     from allerta.cli.sweep import with_values
 
     fields = read_parameters(file) if file else {}
+    if model and (named := fields.get("model", model)) != model:
+        warnings.warn(f"{file} is for {named}, and is used for {model}", stacklevel=1)
     fields |= {
         name: value for name, value in (flags | {"model": model}).items() if value is not None
     }

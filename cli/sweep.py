@@ -95,6 +95,9 @@ def sweep(
     skip_unmapped: Annotated[
         bool, _option("--skip-unmapped", help="Run without what NetLogo has and the model lacks.")
     ] = False,
+    reference: Annotated[
+        bool, _option("--reference", help="Start from the model's own reference experiment.")
+    ] = False,
     resume: Annotated[bool, _option("--resume", help="Finish an interrupted sweep.")] = False,
     overwrite: Overwrite = False,
     no_plot: NoPlot = False,
@@ -108,7 +111,7 @@ def sweep(
     """
     from allerta.batch import Experiment
     from allerta.batch.experiment_files import read_parameters
-    from allerta.batch.loading import load_model
+    from allerta.batch.loading import library, load_model
     from allerta.batch.manifest import manifest_path
     from allerta.batch.plan import Plan
     from allerta.cli.sweep_report import run_and_report
@@ -135,11 +138,16 @@ def sweep(
     is_bare = not (file or chosen or fixed or vary or parameters)
     if name is not None and not file:
         raise InputError("--experiment needs a NetLogo model or a --setup-file to look in")
+    if file and not file.exists() and (".py" in file.name or str(file) in library()):
+        raise InputError(f"{file} is no experiment file; for a model, write --model {file}")
+    if file and reference:
+        raise InputError("give either an experiment file or --reference")
     if file:
         experiment = Experiment.load(file, name, model=chosen, skip_unmapped=skip_unmapped)
     else:
+        loaded = load_model(chosen)
         experiment = Experiment(
-            chosen, **(load_model(None).reference_experiment if is_bare else {})
+            loaded, **(loaded.reference_experiment if is_bare or reference else {})
         )
     experiment = dataclasses.replace(experiment, model=load_model(experiment.model))
     targets = targets or {"tidy": str(_default_file(experiment, resume or overwrite))}

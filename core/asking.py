@@ -157,7 +157,7 @@ class Asker:
     def _fall_back(self, reason: str) -> None:
         if self.engine == "compiled":
             raise CompileError(reason)
-        self._warn(f"{reason}; it runs as Python, with the same results")
+        self._warn(f"{reason}; it runs as Python, which is slower")
 
     def _warn(self, message: str) -> None:
         if message not in self.said:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from allerta.core.agent import Agent, Field
 from allerta.core.parameters import snake_case
-from allerta.core.selection import Scope, scope_of
+from allerta.core.selection import Scope, attributes_used, scope_of
 from allerta.core.turtle_rows import TurtleRows
 from allerta.core.turtles import Cell, Turtle
 from allerta.spaces.network import Network
@@ -109,8 +109,13 @@ class Population:
         return agent
 
     def scope(self, action: Any, where: Any) -> Scope:
-        """`scope_of`, remembered. Functions without a name among agents' methods are all alike."""
-        key = self.name_of(action), where if isinstance(where, type) else self.name_of(where)
+        """`scope_of`, remembered by all that it depends on."""
+        key = tuple(
+            given
+            if isinstance(given, type | None)
+            else self.name_of(given) or attributes_used(self, given)
+            for given in (action, where)
+        )
         if key not in self.scopes:
             self.scopes[key] = scope_of(self, action, where)
         return self.scopes[key]

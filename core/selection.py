@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
+import inspect
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
+
+import mesa
 
 from allerta.core.turtles import id_at
 from allerta.support.errors import InputError, suggest
@@ -26,25 +30,51 @@ class Scope(NamedTuple):
 
 def scope_of(population: Population, action: Any, where: Any) -> Scope:
     """Those who have what is named take part. Cells do so only if no turtle could."""
-    if isinstance(where, type):
-        classes = [cls for cls in population.classes if issubclass(cls, where)]
-        _those_with(population, [action], population.classes)
-    else:
-        classes = _those_with(population, [action, where], population.classes)
+    classes = [c for c in population.classes if not isinstance(where, type) or issubclass(c, where)]
+    _those_with(population, [action], population.classes)  # a misspelling, whoever is picked
+    classes = classes and _those_with(population, [action, where], classes)
     turtles = frozenset(classes) & frozenset(population.breeds)
-    if population.breeds and (turtles or not classes):
+    used = attributes_used(population, action) | attributes_used(population, where)
+    others = frozenset(classes) - turtles
+
+    def could(group: frozenset[type]) -> int:
+        return sum(any(hasattr(cls, name) for cls in group) for name in used)
+
+    if population.breeds and (not classes or (turtles and could(turtles) >= could(others))):
         return Scope(True, turtles)
-    return Scope(False, frozenset(classes))
+    return Scope(False, others)
+
+
+def attributes_used(population: Population, behaviour: Any) -> frozenset[str]:
+    """What a function, or its syntax tree, uses of its argument. That tells cells from turtles."""
+    from allerta.core.compiler import Unsupported, source
+
+    if not population.breeds or population.name_of(behaviour):
+        return frozenset()
+    if inspect.isfunction(behaviour):
+        with contextlib.suppress(Unsupported):
+            behaviour = source.definition(behaviour.__code__, behaviour.__code__.co_filename)
+    return (
+        source.used_of_argument(behaviour)
+        if isinstance(behaviour, source.Definition)
+        else frozenset()
+    )
 
 
 def _those_with(population: Population, behaviours: list[Any], classes: Any) -> list[type]:
     for written in behaviours:
         name = population.name_of(written)
         if name and name not in population.loose_attributes:
-            public = sorted({other for cls in classes for other in dir(cls) if other[0] != "_"})
-            if not (classes := [cls for cls in classes if hasattr(cls, name)]):
+            having = [cls for cls in classes if hasattr(cls, name)]
+            if not having:
                 given = written if isinstance(written, str) else name
-                raise InputError(f"agents have no {given!r}; {suggest(given, public)}")
+                is_narrowed = len(classes) < len(population.classes)
+                who = "the agents picked have" if is_narrowed else "agents have"
+                public = sorted({other for cls in classes for other in dir(cls) if other[0] != "_"})
+                raise InputError(f"{who} no {given!r}; {suggest(given, public)}")
+            # Every agent inherits an empty `step` and `advance` from Mesa.
+            empty = vars(mesa.Agent).get(name, ...)
+            classes = [cls for cls in having if getattr(cls, name) is not empty] or having
     return list(classes)
 
 

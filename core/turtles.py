@@ -97,6 +97,10 @@ class Turtle(Agent):
         """The cell that this turtle stands on."""
         return node_at(self.model, self._cell)
 
+    @cell.setter
+    def cell(self, cell: Cell) -> None:
+        self.move_to(cell)  # as Mesa spells it
+
     @property
     def node(self) -> Hashable:
         """The label of the cell's node."""
@@ -124,8 +128,8 @@ class Turtle(Agent):
 
     def move_to(self, cell: Cell) -> None:
         """Stand on another cell, near or far, whether or not it is empty."""
-        if not isinstance(cell, Cell):
-            raise TypeError(f"a turtle can move only to a cell, not to {cell!r}")
+        if not isinstance(cell, Cell) or cell.model is not self.model:
+            raise TypeError(f"a turtle can move only to a cell of its own model, not to {cell!r}")
         _leave(self)
         _enter(self, cell)
 

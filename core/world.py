@@ -58,7 +58,8 @@ class World(mesa.Model):
 
     def agent_shares(self) -> Mapping[type[Agent], float]:
         """The share of the nodes that each class sits on. They are placed at random."""
-        return {self.cell_class if self.breeds else self.agent_class: 1}
+        has_cells = self.breeds or self.cell_class is not Cell
+        return {self.cell_class if has_cells else self.agent_class: 1}
 
     # Making agents
 
@@ -150,9 +151,13 @@ class World(mesa.Model):
         For turtles, or with `where`, it is a read-only copy. Otherwise changing it changes them.
         """
         population = self._populated()
-        name = field if field in population.columns else look_up(field, population.columns, "field")
+        public = {name: None for name in population.columns if name[0] != "_"}
+        name = field if field in population.columns else look_up(field, public, "field")
         if where is None and not any(name in breed._fields for breed in population.breeds):
             return population.columns[name][: population.size]
+        picked = population.scope(None, where).classes
+        if picked and not any(hasattr(cls, name) for cls in picked):
+            raise InputError(f"the agents picked have no field {field!r}")
         rows = self._rows(where)
         owners = np.array([name in cls._fields for cls in population.classes])
         values = population.columns[name][rows[owners[population.kinds[rows]]]]

@@ -44,7 +44,9 @@ class Behaviours(RiskPerception):
     }
 
     alarm: float = param(0.0, min=0, step=0.01, slider=(0, 1), help="Care that all take: H")
-    alert_exponent: float = param(1.0, min=0.01, step=0.01, slider=(0.1, 3), help="Power of alert")
+    alert_exponent: float = param(
+        1.0, min=0.01, max=10, step=0.01, slider=(0.1, 3), help="Power of alert"
+    )
     alarm_share: float = _share("follow the alarm and the exponent")
     hub_care: float = param(0.0, min=0, step=0.01, slider=(0, 2), help="Extra J of hubs")
     hub_degree: int = param(

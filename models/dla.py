@@ -112,7 +112,12 @@ class DLA(Model):
         10, min=1, max=100, help="Walkers, one after another, in a tick"
     )
     killing_ratio: float = param(
-        10.0, min=1.5, slider=(1.5, 20), step=0.5, help="Killing circle over launching circle"
+        10.0,
+        min=1.5,
+        max=1000,
+        slider=(1.5, 20),
+        step=0.5,
+        help="Killing circle over launching circle",
     )
     space: str = param(
         "lattice", choices=("lattice", "continuum"), needs_setup=True, help="Where walkers can be"

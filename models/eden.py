@@ -59,8 +59,9 @@ class Eden(Model):
 
     def step(self) -> None:
         for _ in range(self.sites_per_tick):
-            if not self.at_edge:
-                self.one_of(Bud).grow()
+            if self.at_edge:
+                break
+            self.one_of(Bud).grow()
 
     def reason_to_stop(self) -> str | None:
         return "edge" if self.at_edge else None

@@ -11,7 +11,7 @@ from allerta.models.networked import NetworkModel
 from allerta.models.stages import StagedModel
 from allerta.theory import node_probabilities, simulate_outbreak
 
-_MOST_LINKS_FOR_THEORY = 20_000
+_MOST_WORK_FOR_THEORY = 3e6
 
 
 class Host(Staged, Agent):
@@ -84,9 +84,11 @@ class NetworkSIR(StagedModel, NetworkModel):
         return {"tau": self.tau, "gamma": self.gamma, "infectious": self.first_cases}
 
     def theory(self, ticks: int) -> dict[str, Any]:
-        if self.contact_window or len(self.built_network.pairs) > _MOST_LINKS_FOR_THEORY:
+        times, links = np.arange(ticks + 1) * self.dt, len(self.built_network.pairs)
+        # The integrator's steps are about as short as the quickest event.
+        steps = 100 + (self.tau + self.gamma) * times[-1]
+        if self.contact_window or steps * (links + 1000) > _MOST_WORK_FOR_THEORY:
             return {}
-        times = np.arange(ticks + 1) * self.dt
         chances = node_probabilities(self.built_network, times, **self.outbreak())
         return {stage.name.lower(): chances[stage.name.lower()].sum(axis=1) for stage in Stage}
 

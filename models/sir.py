@@ -51,7 +51,7 @@ class SIR(Compartments):
 
     reference_experiment: ClassVar = {"vary": {"beta": "0.05:0.05:0.5"}, "repetitions": 1}
 
-    beta: float = param(0.3, min=0, step=0.01, slider=(0, 1), help="Rate of infection")
+    beta: float = param(0.3, min=0, max=10**6, step=0.01, slider=(0, 1), help="Rate of infection")
     gamma: float = param(0.1, min=0, max=1, step=0.01, help="Share of cases removed in a tick")
     mass_action: bool = param(False, help="Infections are beta S I, and not beta S I / N")
 

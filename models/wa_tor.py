@@ -76,9 +76,15 @@ class WaTor(Model):
     size: int = param(100, min=1, slider=(10, 300), needs_setup=True, help="Cells along a side")
     initial_fish: int = param(2500, min=0, slider=(0, 8000), step=50, help="Fish at the start")
     initial_sharks: int = param(800, min=0, slider=(0, 2000), step=10, help="Sharks at the start")
-    fish_breeding_time: int = param(8, min=1, slider=(1, 30), help="Ticks between a fish's young")
-    shark_breeding_time: int = param(8, min=1, slider=(1, 30), help="Ticks between a shark's young")
-    starving_time: int = param(4, min=1, slider=(1, 30), help="Ticks in which a shark must eat")
+    fish_breeding_time: int = param(
+        8, min=1, max=10**6, slider=(1, 30), help="Ticks between a fish's young"
+    )
+    shark_breeding_time: int = param(
+        8, min=1, max=10**6, slider=(1, 30), help="Ticks between a shark's young"
+    )
+    starving_time: int = param(
+        4, min=1, max=10**6, slider=(1, 30), help="Ticks in which a shark must eat"
+    )
     step_limit = 4000
 
     def validate(self) -> None:

@@ -50,6 +50,7 @@ def test_known_rates_are_found_from_any_series(seen):
         "01.02.2020;;3\r\n;;\r\n29.02.2020;1.100;-\r\n",
         'I (people),date,S\n,2020-02-29,1100\n1.5,2020-01-30,"1,200"\n3,2020-02-01,\n',
         "when\ts\ti\n1/30/2020\t1200\t1.5\n2/1/2020\t\t3\n2/29/2020\t1100\n",
+        "date,S,I\n20200130,1200,1.5\n20200201,,3\n20200229,1100,\n",
         "t S I\n10 1200 1.5\n12 ? 3\n40 1100 ?\n",
     ],
 )
@@ -69,6 +70,7 @@ def test_counts_as_people_save_them(write, content):
         ("t,S,I\n0,99,1\n0,90,4\n", "line 3: this time is there twice"),
         ("t,S,I\n0,99,1\n1,90,4,5\n", "semicolons"),
         ("t,cases\n0,1\n1,4\n", "new cases or total cases"),
+        ("t,cumulative\n0,1\n1,9\n2,4\n", "no running total"),
         ("S,I\n99,1\n90,4\n", "no column is the time"),
         ("t,I\n0,1\n1,4\n2,8\n3,5\n", "give the population"),
         ("t,S,I\n0,99,1\n1,90,4\n", "more than 2 counts"),

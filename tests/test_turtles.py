@@ -2,12 +2,14 @@
 
 import copy
 import gc
+import random
 from collections import Counter
 
 import mesa
 import networkx as nx
 import numpy as np
 import pytest
+from conftest import ROOT
 from files.pond import Animal, Frog, Pond, Tadpole
 from scipy import stats
 
@@ -238,3 +240,64 @@ def test_a_sweep_saves_the_fields_of_turtles():
     assert saved["node"].tolist() == model.agents.get("node")
     assert saved["height"].tolist() == [turtle.cell.height for turtle in model.agents]
     assert np.isnan(saved["meals"]).sum() == model.count(Tadpole) > 0
+
+
+@both_engines
+def test_a_function_is_about_cells_if_it_uses_what_only_cells_have(engine):
+    class Counting(Pond):
+        def step(self):
+            self.acted = self.count(lambda cell: cell.x < 2)
+
+    model = Counting(seed=1, engine=engine)
+    model.step()
+    assert model.acted == len(model.column("height", lambda cell: cell.x < 2)) == 14
+    assert model.count(lambda turtle: turtle.cell.x < 99) == 90
+    with pytest.raises(InputError, match="picked have no field 'height'"):
+        model.column("height", Frog)
+    with pytest.raises(InputError, match="picked have no 'grow'"):
+        model.ask("grow", where=Frog)
+    with pytest.raises(TypeError, match="its own model"):
+        model.one_of().cell = Pond(seed=1).cells[0]
+
+
+@pytest.mark.parametrize("kinds", [(Mayfly,), ()])
+def test_cells_have_a_step_of_their_own_with_or_without_turtles(kinds):
+    class Clock(Cell):
+        hours: int = 0
+
+        def step(self):
+            self.hours += 1
+
+    class Clocks(Model):
+        breeds, cell_class = kinds, Clock
+
+        def setup(self):
+            self.populate(grid(2))
+
+    model = Clocks(seed=1, engine="compiled")
+    assert (model.ask("step"), model.column("hours").tolist()) == (4, [1] * 4)
+
+
+def test_common_idioms_of_looking_around_stay_compiled():
+    def look(frog):
+        seen = [frog.model.cell_at(frog.cell.x + across, frog.cell.y) for across in range(-2, 3)]
+        frog.energy = sum(cell.x if cell else 100 for cell in seen)
+        frog.cell = frog.random.choice([frog.cell, *frog.cell.neighbors])
+        frog.cell = next((cell for cell in seen if cell and cell.empty), frog.cell)
+
+    compiled, python = (Pond(seed=1, engine=engine) for engine in ("compiled", "python"))
+    compiled.ask(look)
+    python.ask(look)
+    assert everything(compiled) == everything(python)
+    with pytest.raises(CompileError, match=r"seed doesn't fix; use self\.random"):
+        compiled.ask(lambda frog: random.choice(frog.neighbors))
+
+
+def test_schelling_ends_more_segregated_than_anyone_wants(allerta, refused):
+    name = f"{ROOT}/examples/schelling.py:Schelling"
+    rows = allerta("run", name, "--seed=1", "--engine=compiled").out.splitlines()
+    similarity = [float(row.split(",")[1]) for row in rows[1:]]
+    assert similarity[0] == pytest.approx(0.5, abs=0.02)
+    assert similarity[-1] > 0.7
+    assert allerta("sweep", "--model", name, "--reference", "--dry-run").out.startswith("50 runs")
+    assert "write --model" in refused("sweep", name)

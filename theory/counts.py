@@ -96,7 +96,7 @@ def _times(table: Table, cells: Any) -> tuple[Any, str]:
     words = [table.words[number] for number in cells.tolist()]
     if "" in words:
         raise InputError(f"line {table.lines[words.index('')]}: the time is missing")
-    if not re.match(r"\d+([-/.])\d+\1\d+|.*[A-Za-z]{3}", words[0]):
+    if not re.match(r"\d+([-/.])\d+\1\d+|.*[A-Za-z]{3}|(1[5-9]|20)\d\d[01]\d[0-3]\d$", words[0]):
         return numbers_in(table, cells, "time"), ""
     readings = [
         pd.to_datetime(words, format=form, errors="coerce", utc=True) for form in _forms(words[0])
@@ -115,7 +115,7 @@ def _times(table: Table, cells: Any) -> tuple[Any, str]:
 
 
 def _forms(example: str) -> list[str]:
-    if re.match(r"\d{4}-", example):
+    if re.match(r"\d{4}-|\d{8}$", example):
         return ["ISO8601"]
     if not (found := re.fullmatch(r"(\d+)([-/.])\d+\2(\d+)", example)):
         return ["%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y", "%d-%b-%Y", "%d-%b-%y"]

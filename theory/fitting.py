@@ -99,6 +99,11 @@ def _checked(counts: pd.DataFrame) -> pd.DataFrame:
         raise InputError("a count can't be negative or infinite")
     # The first new cases are counted from the row before them, even if that is empty.
     counts = counts[filled.cummax() | ("new_cases" in counts)].dropna(axis=1, how="all")
+    if (
+        "total_cases" in counts
+        and (totals := counts["total_cases"].dropna()).iloc[-1] < 0.9 * totals.max()
+    ):
+        raise InputError("the total cases fall, so they are no running total; rename the column")
     if (counts.nunique() < 2).all():
         raise InputError("the counts never change, so they say nothing about the rates")
     return counts.set_axis(counts.index - counts.index[0])

@@ -1,5 +1,6 @@
 """What all the equations share: checking their input, and integrating them."""
 
+import itertools
 import math
 import numbers
 from collections.abc import Callable
@@ -9,6 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from allerta.support.errors import InputError
+
+_MOST_STEPS = 200_000
 
 Floats = NDArray[np.float64]
 
@@ -54,8 +57,10 @@ def integrate(
         lambda _, now: rates(now), 0, state, times[-1], rtol=tolerance, atol=tolerance / 100
     )
     rows = [keep(state) for _ in times[times == 0]]
-    while len(rows) < len(times):
-        if problem := solver.step():
+    for steps in itertools.count():
+        if len(rows) == len(times):
+            break
+        if problem := "the rates are too high" if steps > _MOST_STEPS else solver.step():
             raise InputError(f"the equations can't be integrated with these numbers: {problem}")
         if len(passed := times[len(rows) : np.searchsorted(times, solver.t, "right")]):
             between = solver.dense_output()

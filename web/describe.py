@@ -15,7 +15,11 @@ def describe_model(model: type[Model], live: set[str]) -> dict[str, Any]:
     about = "" if documented is Model else inspect.cleandoc(documented.__doc__ or "")
     reference = model.reference_experiment
     return {
-        "about": [" ".join(paragraph.split()) for paragraph in about.split("\n\n") if paragraph],
+        "about": [
+            " ".join(paragraph.replace("`", "").split())
+            for paragraph in about.split("\n\n")
+            if paragraph
+        ],
         "parameters": [
             _control(p) | {"live": name in live} for name, p in model._parameters.items()
         ],

@@ -98,4 +98,6 @@ def name_in(translator: Translator, behaviour: Value) -> str | None:
 def _fixed(behaviour: Value) -> object:
     if isinstance(behaviour, Either):
         raise Unsupported("what an ask does and whom it picks must be fixed")
+    if isinstance(behaviour, Compound) and behaviour.form == "function":
+        return cast(tuple[object, ...], behaviour.detail)[0]  # a lambda's syntax tree
     return behaviour.object if isinstance(behaviour, Known) else None

@@ -7,7 +7,7 @@ import enum
 import types
 from typing import TYPE_CHECKING, cast
 
-from allerta.core.compiler import attributes, prelude, sequences
+from allerta.core.compiler import attributes, lists, prelude, sequences
 from allerta.core.compiler.values import (
     AgentRef,
     Compound,
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from allerta.core.compiler.translator import Translator
 
 # What may be handed a generator. Those that use every item see no difference in a list.
-_TAKE_GENERATORS = (sum, min, max, any, all, list, tuple)
+_TAKE_GENERATORS = (sum, min, max, any, all, list, tuple, next)
 _TAKE_LISTS = (sum, min, max, len)
 _COMPARABLE = (str, type(None), type(...), type, enum.Enum, types.ModuleType)
 
@@ -44,7 +44,7 @@ def evaluate(translator: Translator, node: ast.expr) -> Value:
             sequence, index = value_of(items), value_of(key)
             return code.cases(sequence, lambda one: sequences.item(translator, one, index))
         case ast.Tuple(items) | ast.List(items):
-            return Compound("tuple", tuple(_spread(translator, items)))
+            return _listed(translator, items)
         case ast.ListComp():
             return sequences.as_list(translator, generator(translator, node))
         case ast.UnaryOp(ast.Not(), operand):
@@ -176,6 +176,8 @@ def _compare(translator: Translator, operation: ast.cmpop, a: Value, b: Value) -
         translator.numbers.require(b if isinstance(a, Number) else a)
     if isinstance(a, AgentRef) and isinstance(b, AgentRef):
         return translator.code.number(f"{a.code} {'==' if wants_same else '!='} {b.code}", bool)
+    if by_identity and a == b == Known("model", None):
+        return literal(wants_same)
     fixed = [isinstance(one, Known) and isinstance(one.object, _COMPARABLE) for one in (a, b)]
     if isinstance(a, Known) and isinstance(b, Known) and all(fixed):
         if not (by_identity and isinstance(a.object, str) and isinstance(b.object, str)):
@@ -193,7 +195,9 @@ def _call(translator: Translator, node: ast.Call) -> Value:
     first = node.args[0] if node.args else None
     takers = _TAKE_LISTS if isinstance(first, ast.ListComp) and not node.keywords else ()
     takers = _TAKE_GENERATORS if isinstance(first, ast.GeneratorExp) else takers  # type: ignore[assignment]
-    if any(function is taker for taker in takers) and (len(node.args) == 1 or function is sum):
+    if any(function is taker for taker in takers) and (
+        len(node.args) == 1 or function in (sum, next)
+    ):
         arguments = [generator(translator, first), *_spread(translator, node.args[1:])]  # type: ignore[arg-type]
     else:
         arguments = _spread(translator, node.args)
@@ -213,6 +217,27 @@ def generator(translator: Translator, node: ast.GeneratorExp | ast.ListComp) -> 
     """A generator whose loops are written where it is used. Python evaluates its source at once."""
     items = translator.evaluate(node.generators[0].iter)
     return Compound("generator", (items,), (node, translator.frame))
+
+
+def _listed(translator: Translator, nodes: list[ast.expr]) -> Value:
+    """A tuple or a list that is written out, which may unpack others, as in `[a, *rest]`."""
+    groups = [
+        translator.evaluate(node.value)
+        if isinstance(node, ast.Starred)
+        else Compound("tuple", (translator.evaluate(node),))
+        for node in nodes
+    ]
+    fixed = [
+        group.parts for group in groups if isinstance(group, Compound) and group.form == "tuple"
+    ]
+    if len(fixed) == len(groups):
+        return Compound("tuple", sum(fixed, ()))
+
+    def visit_all(visit: sequences.Visit) -> None:
+        for group in groups:
+            sequences.iterate(translator, group, visit)
+
+    return lists.collect(translator, visit_all)
 
 
 def _spread(translator: Translator, nodes: list[ast.expr]) -> list[Value]:

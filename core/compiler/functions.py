@@ -161,6 +161,12 @@ def _node(translator: Translator, agent: AgentRef) -> Value:
     return Number(agent.code, int)
 
 
+def _next(translator: Translator, items: Value, /, *default: Value) -> Value:
+    if getattr(items, "form", None) != "generator" or len(default) > 1:
+        raise Unsupported("next() needs a generator that is written inside it")
+    return translator.call_own(prelude.next_, items, *default)
+
+
 def _layer_neighbors(translator: Translator, agent: AgentRef, layer: Value) -> Value:
     if not (isinstance(layer, Known) and isinstance(layer.object, str) and layer.object):
         raise Unsupported("the name of a layer must be fixed text")
@@ -179,6 +185,7 @@ _RULES: dict[Any, Rule] = {
     isinstance: lambda t, value, classes: t.code.cases(classes, lambda c: _isinstance(t, value, c)),
     len: sequences.length,
     list: sequences.as_list,
+    next: _next,
     operator.index: lambda t, value: t.numbers.whole(value),
     range: _range,
     round: _round,

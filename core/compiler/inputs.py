@@ -5,6 +5,7 @@ outlive a change to a function, a class or a constant that it depends on.
 """
 
 import enum
+import random
 import types
 from collections.abc import Collection
 from typing import Any
@@ -129,6 +130,10 @@ class Inputs:
             if origin != name:
                 self.guard(f"{origin} is {name}")
             return Known(name, thing)
+        if thing is np.random or getattr(thing, "__self__", None) is random.random.__self__:  # type: ignore[attr-defined]
+            raise Unsupported(
+                "it uses a global generator, which the seed doesn't fix; use self.random"
+            )
         if kind in (bool, int, float) or isinstance(thing, enum.IntEnum):
             return self._take_number(thing, origin)
         if isinstance(thing, np.generic):

@@ -9,12 +9,22 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, cast
 
-from allerta.core.compiler.values import NONE, AgentRef, Compound, Number, Unsupported, Value, noun
+from allerta.core.compiler.values import (
+    NONE,
+    AgentRef,
+    Compound,
+    Number,
+    Unsupported,
+    Value,
+    noun,
+    options,
+)
 
 if TYPE_CHECKING:
     from allerta.core.compiler.translator import Translator
 
 _MAX_SITES = 1024
+_NOBODY = -1
 _ROOM = "capacity + 4096"
 
 
@@ -30,9 +40,12 @@ def collect(
     code.line(f"{_stamp(translator, site)} += 1")
     count, kinds, classes = code.let("0"), set(), set[type]()
 
-    def append(item: Value) -> None:
+    def append(item: Value, among_agents: bool) -> None:
         if item == NONE:
-            code.give_up()
+            # Only the place of an agent can be empty, as where `cell_at` is past the edge.
+            item = (
+                AgentRef(str(_NOBODY), frozenset([type(None)])) if among_agents else code.give_up()
+            )
         if not isinstance(item, Number | AgentRef):
             raise Unsupported(f"a list can hold agents or numbers, and not {noun(item)}")
         kinds.add(kind := item.kind if isinstance(item, Number) else AgentRef)
@@ -43,7 +56,11 @@ def collect(
             f"{count} += 1",
         )
 
-    visit_all(lambda item: code.cases(item, append))
+    def visit(item: Value) -> None:
+        among_agents = any(isinstance(option, AgentRef) for option in options(item))
+        code.cases(item, lambda one: append(one, among_agents))
+
+    visit_all(visit)
     if len(kinds) > 1:
         raise Unsupported("the items of a list must be of one type")
     if not kinds:
@@ -59,7 +76,12 @@ def item(translator: Translator, items: Compound, place: str) -> Value:
     code.give_up_if(f"{stamp.code} != {_stamp(translator, site)}")
     stored = f"{_buffer(translator, site, kind)}[{place}]"
     if kind is AgentRef:
-        return AgentRef(code.let(stored), classes)
+        row = code.let(stored)
+        if type(None) not in classes:
+            return AgentRef(row, classes)
+        # Code without branches reads through a row even where it doesn't use what it finds.
+        agent = AgentRef(code.let(f"{row} if {row} >= 0 else 0"), classes - {type(None)})
+        return code.branch(Number(f"{row} == {_NOBODY}", bool), lambda: NONE, lambda: agent)
     return code.number(f"{stored} != 0" if kind is bool else stored, kind)
 
 

@@ -19,6 +19,12 @@ def all_(items: Any) -> bool:
     return True
 
 
+def next_(items: Any, *default: Any) -> Any:
+    for item in items:
+        return item
+    return default[0]
+
+
 def length(items: Any) -> int:
     count = 0
     for _ in items:

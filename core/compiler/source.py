@@ -115,6 +115,17 @@ def local_names(function: Definition) -> frozenset[str]:
 
 
 @functools.lru_cache(maxsize=1024)
+def used_of_argument(function: Definition) -> frozenset[str]:
+    """The attributes that a function reads or sets on its first argument."""
+    first = [argument.arg for argument in function.args.posonlyargs + function.args.args][:1]
+    return frozenset(
+        node.attr
+        for node in ast.walk(function)
+        if isinstance(node, ast.Attribute) and getattr(node.value, "id", None) in first
+    )
+
+
+@functools.lru_cache(maxsize=1024)
 def signature(function: Definition) -> inspect.Signature:
     """The function's parameters. Those with a default have an Ellipsis in its place."""
     args, kinds = function.args, inspect.Parameter

@@ -7,6 +7,7 @@ import builtins
 import contextlib
 import inspect
 import linecache
+import sysconfig
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, cast
@@ -33,6 +34,7 @@ from allerta.support.errors import point_at
 
 ELLIPSIS = Known("...", ...)
 _MAX_DEPTH = 40
+_STDLIB = sysconfig.get_path("stdlib")
 
 
 @dataclass(eq=False)
@@ -101,8 +103,9 @@ class Translator:
         try:
             yield
         except Unsupported as problem:
-            if problem.place is None and not frame.internal:
-                file = frame.function.object.__code__.co_filename
+            file = frame.function.object.__code__.co_filename
+            is_pythons = file.startswith(_STDLIB) and "-packages" not in file
+            if problem.place is None and not (frame.internal or is_pythons):
                 problem.place = point_at(file, node.lineno, linecache.getline(file, node.lineno))
             raise
         finally:
