@@ -35,6 +35,4 @@ def World(model: Any) -> None:
     solara.FigureMatplotlib(figure, format="png")
 
 
-page = SolaraViz(
-    Endless(), components=[World, make_plot_component("fraction_susceptibles")], play_interval=1
-)
+page = SolaraViz(Endless(), components=[World, make_plot_component("fraction_susceptibles")])

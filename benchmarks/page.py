@@ -22,6 +22,14 @@ WORLDS = {
 }
 TICK = "document.querySelector('[aria-label=tick]').textContent"
 PICTURE = 'document.querySelector(\'img[src^="blob"], img[src^="data"]\')?.src'
+STEP_AT_EACH_PICTURE = f"""() => {{
+  let last;
+  setInterval(() => {{
+    if (last === (last = {PICTURE})) return;
+    const buttons = [...document.querySelectorAll("button")];
+    buttons.find((button) => /^step$/i.test(button.innerText.trim())).click();
+  }}, 10);
+}}"""
 # Looks once in each of the browser's own frames, so nothing counts that wasn't painted.
 COUNT = """async () => {
   let [frames, last] = [0, %s];
@@ -84,11 +92,10 @@ def ours(page: Any, address: str) -> float:
 def theirs(page: Any, address: str) -> float:
     page.goto(address)
     page.wait_for_function(PICTURE)
-    page.get_by_role("button", name="▶").click()
-    measured = rate(page, PICTURE, 5 * SECONDS)  # its frames are few
-    page.get_by_role("button", name="❚❚").click()
-    page.wait_for_timeout(2000)
-    return measured
+    # Its own Play either waits between frames or starves the drawing, so Step is pressed instead,
+    # as soon as the last picture has come.
+    page.evaluate(STEP_AT_EACH_PICTURE)
+    return rate(page, PICTURE, 3 * SECONDS)
 
 
 def report() -> None:

@@ -27,7 +27,9 @@ function option(value, label = value) {
 
 /** Writing the same text again would still make the browser lay out the page. */
 function setText(element, text) {
-  if (element.textContent !== text) element.textContent = text;
+  if (element.textContent === text) return;
+  if (element.childNodes.length === 1 && text) element.firstChild.data = text; // restyles nothing
+  else element.textContent = text;
 }
 
 function words(name) {

@@ -88,10 +88,10 @@ class Monitors {
   }
 
   draw() {
+    repaint(this.canvas, (...where) => paintChart(...where, this.chart()));
     this.history.forEach((values, index) => {
       setText(this.values[index], figure(values.at(-1)));
       this.buttons[index].ariaPressed = String(this.plotted?.has(index) ?? false);
     });
-    repaint(this.canvas, (...where) => paintChart(...where, this.chart()));
   }
 }

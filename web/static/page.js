@@ -1,6 +1,7 @@
 // The page: its parts put together, and the messages to and from the session in Python.
 
 const SPEEDS = [1, 2, 5, 10, 20, 30, 60, 200, 1000, null]; // ticks a second; null is flat out
+const NUMBERS_EVERY_MS = 100;
 
 class Page {
   constructor(widget, host) {
@@ -123,14 +124,23 @@ class Page {
       // Answered first, so that the next frame is made while this one is drawn.
       this.send("drawn", { frames: this.undrawn });
       this.undrawn = 0;
+      this.world.draw(); // before any text changes, or reading its size would lay the page out twice
       if (reason) this.setGoing(false);
       this.go.disabled = this.step.disabled = Boolean(reason);
       setText(this.tick, String(first + rows.length - 1));
       setText(this.reason, [reason && `stopped: ${words(reason)}`, byHand && "changed by hand"].filter(Boolean).join(", "));
-      this.world.draw();
       this.inspector.show(this.world.looks && agent);
-      this.monitors.draw();
+      // Nobody can read numbers at the world's pace, and they cost as much to draw as it does.
+      if (this.going) this.numbersDue ??= setTimeout(() => this.showNumbers(), NUMBERS_EVERY_MS);
+      else this.showNumbers();
     });
+  }
+
+  showNumbers() {
+    clearTimeout(this.numbersDue);
+    this.numbersDue = null;
+    this.monitors.draw();
+    this.world.showCounts();
   }
 
   busy({ text, share }) {

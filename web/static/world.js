@@ -1,6 +1,7 @@
 // The agents on a canvas, with zoom, pan and picking.
 
 const MOST_LINKS_DRAWN = 12000;
+const OUTLINE = { strokeStyle: "rgba(20, 30, 40, 0.45)", lineWidth: 0.7 };
 
 /** The first entry of a legend is a diamond, so that it stands out by more than its colour. */
 function paintNode(context, look, x, y, radius) {
@@ -15,6 +16,24 @@ function paintNode(context, look, x, y, radius) {
   }
   context.fill();
   if (radius > 3) context.stroke();
+}
+
+const stamps = new Map();
+
+/** A node as a small picture, in the screen's pixels. Copying one is far quicker than drawing it. */
+function stampOf(look, colour, radius, ratio) {
+  const key = `${look} ${colour} ${radius} ${ratio}`;
+  if (!stamps.has(key)) {
+    if (stamps.size > 2000) stamps.clear();
+    const side = 2 * Math.ceil((1.4 * radius + 1) * ratio);
+    const stamp = new OffscreenCanvas(side, side);
+    const context = stamp.getContext("2d");
+    context.setTransform(ratio, 0, 0, ratio, side / 2, side / 2);
+    Object.assign(context, { fillStyle: colour, ...OUTLINE });
+    paintNode(context, look, 0, 0, radius);
+    stamps.set(key, stamp.transferToImageBitmap());
+  }
+  return stamps.get(key);
 }
 
 class World {
@@ -61,7 +80,10 @@ class World {
       this.counts = legend.map(() => el("b"));
       this.legendBox.replaceChildren(...legend.map(([label], look) => el("span", {}, this.swatch(look), label, this.counts[look])));
     }
-    legend.forEach(([, , count], look) => setText(this.counts[look], count.toLocaleString("en")));
+  }
+
+  showCounts() {
+    this.legend.forEach(([, , count], look) => setText(this.counts[look], count.toLocaleString("en")));
   }
 
   swatch(look) {
@@ -206,16 +228,22 @@ class World {
 
   paintNodes(context, width, height, scale, dx, dy) {
     const { nodes, looks } = this;
-    context.strokeStyle = "rgba(20, 30, 40, 0.45)";
-    context.lineWidth = 0.7;
+    const ratio = context.getTransform().a;
+    const snap = (place) => Math.round(place * ratio) / ratio;
+    Object.assign(context, OUTLINE);
     for (let look = this.legend.length - 1; look >= 0; look--) {
       context.fillStyle = this.legend[look][1];
       for (let row = 0; row < looks.length; row++) {
         if (looks[row] !== look) continue;
         const [x, y, radius] = [nodes[3 * row] * scale + dx, nodes[3 * row + 1] * scale + dy, nodes[3 * row + 2] * scale];
-        if (x > -radius && x < width + radius && y > -radius && y < height + radius) {
+        if (x < -radius || x > width + radius || y < -radius || y > height + radius) continue;
+        if (radius < 2 || radius > 20) {
           paintNode(context, look, x, y, Math.max(0.6, radius));
+          continue;
         }
+        const stamp = stampOf(look, this.legend[look][1], Math.round(4 * radius) / 4, ratio);
+        const side = stamp.width / ratio;
+        context.drawImage(stamp, snap(x) - side / 2, snap(y) - side / 2, side, side);
       }
     }
   }
