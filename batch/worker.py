@@ -1,6 +1,7 @@
 """The inside of a worker process: it does the runs that it is sent, and reports on each."""
 
 import ctypes
+import gc
 import os
 import signal
 import sys
@@ -47,6 +48,9 @@ def serve(connection: Connection, parent: int, get_plan: Callable[[], Plan]) -> 
     except Exception as error:
         connection.send(("refused", f"a worker can't load the model: {describe(error)}"))
         return
+    # Python puts off a full collection while it has many old objects, and garbage would pile up.
+    gc.freeze()
+    gc.collect()
     try:
         connection.send(("ready", None))
         while True:

@@ -32,9 +32,9 @@ def report() -> None:
 
 
 def report_cores() -> None:
-    long = ("sweep", "--repetitions", 2000, "--seed", 1, "--workers")
+    long = ("sweep", "--repetitions", 5000, "--seed", 1, "--workers")
     one, two = zip(*([allerta(*long, n)[0] for n in (1, 2)] for _ in range(ROUNDS)), strict=True)
-    print(f"24,000 runs: {spread(one)} s on one core, {spread(two)} s on two.")
+    print(f"60,000 runs: {spread(one)} s on one core, {spread(two)} s on two.")
     print(f"Gain from the second core: {spread(ratios(one, two))}")
 
     with tempfile.TemporaryDirectory() as cache:

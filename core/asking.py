@@ -209,9 +209,9 @@ def _run_in_python(model: Any, action: Any, where: Any, args: Any, *, manner: Ma
         chosen, args = chosen[: args[0]], args[1:]
     if name := population.name_of(action):
         action, args = operator.methodcaller(name, *args), ()
-    acted = 0
+    acted, can_die = 0, scope.on_turtles
     for agent in chosen:
-        if not scope.on_turtles or agent.alive:
+        if not can_die or agent.alive:
             action(agent, *args)
             acted += 1
     return acted

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import inspect
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -70,7 +71,7 @@ class Population:
                 self._fill(kind, field)
         self._fill_from_nodes()
         self._agents: list[Any] | None = None
-        self._neighbors: dict[tuple[int, bool, str], tuple[Any, ...]] = {}
+        self._neighbors: defaultdict[str | bool, dict[int, tuple[Any, ...]]] = defaultdict(dict)
         self.cells = Cells(self.columns)
         self.scratch = Scratch()
         self.turtles = TurtleRows(self)
@@ -121,16 +122,16 @@ class Population:
         return self.scopes[key]
 
     def neighbors(self, row: int, incoming: bool, layer: str) -> tuple[Any, ...]:
-        key = row, incoming and self.network.directed, layer
-        if key not in self._neighbors:
+        known = self._neighbors[layer or (incoming and self.network.directed)]
+        if row not in known:
             if layer and layer not in self.layers:
-                known = suggest(layer, self.layers) if self.layers else "see add_layer"
-                raise InputError(f"the model has no layer {layer!r}; {known}")
+                hint = suggest(layer, self.layers) if self.layers else "see add_layer"
+                raise InputError(f"the model has no layer {layer!r}; {hint}")
             network = self.layers[layer] if layer else self.network
             network = network.reverse if incoming else network
             rows = network.targets[network.offsets[row] : network.offsets[row + 1]]
-            self._neighbors[key] = tuple(map(self.agents().__getitem__, rows.tolist()))
-        return self._neighbors[key]
+            known[row] = tuple(map(self.agents().__getitem__, rows.tolist()))
+        return known[row]
 
     def links(self, row: int, incoming: bool) -> tuple[tuple[Any, float], ...]:
         network, others = (
@@ -153,7 +154,7 @@ class Population:
         self._forget_links()
 
     def _forget_links(self) -> None:
-        self._neighbors = {}
+        self._neighbors.clear()
         for key in [key for key in self.scratch if key[0].startswith("tally")]:
             del self.scratch[key]
         self.model._asker.forget()
@@ -207,7 +208,7 @@ class Population:
 
     def __getstate__(self) -> dict[str, Any]:
         # Copying the neighbours of neighbours would recurse through the whole network.
-        return vars(self) | {"_neighbors": {}, "scratch": Scratch()}
+        return vars(self) | {"_neighbors": defaultdict(dict), "scratch": Scratch()}
 
 
 class Cells(dict[str, Any]):
