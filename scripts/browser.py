@@ -11,12 +11,16 @@ def find_chromium() -> str | None:
     return os.environ.get("ALLERTA_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
 
 
-def prepare_chromium(python: os.PathLike[str]) -> None:
-    """Debian's package if this is root on Debian, and otherwise Playwright's own download."""
+def install_debians_chromium() -> None:
     if not find_chromium() and shutil.which("apt-get") and os.geteuid() == 0:
         quietly = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
         for command in (["update"], ["install", "-y", "--no-install-recommends", "chromium"]):
             subprocess.run(["apt-get", "-qq", *command], env=quietly, stdout=subprocess.DEVNULL)
+
+
+def prepare_chromium(python: os.PathLike[str]) -> None:
+    """Debian's package if this is root on Debian, and otherwise Playwright's own download."""
+    install_debians_chromium()
     if found := find_chromium():
         os.environ["ALLERTA_CHROMIUM"] = found
     elif subprocess.call([python, "-m", "playwright", "install", "chromium"]):

@@ -15,7 +15,7 @@ from pathlib import Path
 if sys.version_info < (3, 11):  # noqa: UP036
     sys.exit("Allerta needs Python 3.11 or later.")
 
-from browser import prepare_chromium
+from browser import install_debians_chromium, prepare_chromium
 from environment import ROOT, prepare
 
 PYTEST = ["pytest", "-q", "-p", "no:cacheprovider", "-n", "auto", "--maxprocesses", "4"]
@@ -34,10 +34,7 @@ def find_python(version: str) -> str | None:
 def install(version: str, python: str, first: bool) -> Path:
     # Python compiles the few modules that the tests import sooner than pip compiles them all.
     extras = "[test,lint]" if first else "[test]"
-    interpreter = prepare(f".venv-test-{version}", extras, python, "--no-compile")
-    if first:
-        prepare_chromium(interpreter)
-    return interpreter
+    return prepare(f".venv-test-{version}", extras, python, "--no-compile")
 
 
 def passes(interpreter: Path, command: list[str]) -> bool:
@@ -52,7 +49,9 @@ def main() -> int:
     if "3.13" not in pythons and (newer := find_python("3.13")):
         pythons["3.13"] = newer
     with ThreadPoolExecutor() as pool:
+        pool.submit(install_debians_chromium)
         first, *others = pool.map(install, pythons, pythons.values(), [True, False])
+    prepare_chromium(first)
     checks = [(first, command) for command in (*LINTERS, PYTEST + sys.argv[1:])]
     checks += [(other, [*PYTEST, "-m", "not one_python", *sys.argv[1:]]) for other in others]
     results = [passes(*check) for check in checks]

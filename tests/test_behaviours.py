@@ -10,6 +10,8 @@ from allerta import agents
 from allerta.models import Behaviours, RiskPerception
 from allerta.spaces import generate_network, information_layer
 
+pytestmark = pytest.mark.one_python
+
 ALL = {"alarm": 0.05, "alert_exponent": 0.7, "hub_care": 0.2, "hub_degree": 7, "fatigue": 0.2}
 ALL |= {"isolation": 0.2, "immunity": 0.1, "vaccination": 0.1, "virtual_share": 0.4}
 

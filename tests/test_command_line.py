@@ -11,6 +11,8 @@ import pytest
 from conftest import ROOT
 from scipy import stats
 
+pytestmark = pytest.mark.one_python
+
 SMALL = (
     "--set",
     "num-nodes=60",

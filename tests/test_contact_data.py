@@ -12,6 +12,8 @@ from allerta.core import InputError
 from allerta.models import RiskPerception
 from allerta.spaces import read_network
 
+pytestmark = pytest.mark.one_python
+
 both_engines = pytest.mark.parametrize("engine", ["compiled", "python"])
 CERTAIN = {"seed": 1, "infectivity": 1, "risk_perception": 0, "num_states": 9}
 

@@ -9,6 +9,8 @@ from conftest import ROOT
 
 from allerta.batch import Experiment
 
+pytestmark = pytest.mark.one_python
+
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 TUTORIAL = ROOT / "docs/add-a-behaviour.md"
 

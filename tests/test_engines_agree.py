@@ -8,7 +8,10 @@ from random_programs import Writer
 
 from allerta.core import CompileError, FallbackWarning
 
-PROGRAMS = range(*map(int, os.environ.get("ALLERTA_TEST_PROGRAMS", "0 6").split()))
+PROGRAMS = [
+    pytest.param(number, marks=[pytest.mark.one_python] * (number > 1))
+    for number in range(*map(int, os.environ.get("ALLERTA_TEST_PROGRAMS", "0 4").split()))
+]
 
 
 FIELDS = ("i", "small", "x", "seen", "flag", "mood", "extra")

@@ -12,6 +12,8 @@ from allerta.batch.loading import library
 from allerta.models import DLA, Eden, GeneticAlgorithm, Percolation, WaTor
 from allerta.spaces import LATTICES, lattice
 
+pytestmark = pytest.mark.one_python
+
 LITERATURE = {"site": (0.5927, 0.5, 0.6970, 0.6527), "bond": (0.5, 0.3473, 0.6527, 0.5244)}
 SMALL = {
     "grid-sir": "size=12 mobility=0.5 quarantine=0.1 vaccination=0.01 lockdown=0.2 neighbors=8",
@@ -61,7 +63,6 @@ def test_lattices_link_exactly_the_nodes_that_are_one_apart(name, degree, triang
     )
 
 
-@pytest.mark.one_python
 @pytest.mark.parametrize("kind", LITERATURE)
 @pytest.mark.parametrize("name", LATTICES)
 def test_percolation_thresholds_by_extrapolation(kind, name):

@@ -12,6 +12,8 @@ from scipy import stats
 from allerta.batch import Experiment, plot_results, read_results
 from allerta.core import InputError
 
+pytestmark = pytest.mark.one_python
+
 RISKY_TEXT = ["=1+1", "+x", "-x", "@SUM(A1)", "\t=x", "'=x", 'a,"b";\nc', "NA", "007"]
 OLD_SPREADSHEET = """\
 "BehaviorSpace results (NetLogo 6.1.0)"

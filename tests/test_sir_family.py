@@ -13,6 +13,8 @@ from allerta.batch import Experiment, plot_results
 from allerta.models import SIR, GridSIR, NetworkSIR, ReedFrost
 from allerta.spaces import read_grid
 
+pytestmark = pytest.mark.one_python
+
 
 def history(model):
     rows = [(model.susceptible, model.infectious, model.removed)]

@@ -32,7 +32,7 @@ def definition(code: CodeType, filename: str) -> Definition:
             if code in compiled:
                 return _find(tree, code)
         linecache.checkcache(filename)
-    if text:
+    if text and not filename.startswith("<"):  # `exec` shares such a name with `python -c`
         raise Unsupported(f"{filename} has changed since {code.co_name} was imported from it")
     raise Unsupported(f"Python kept no source for {code.co_name}; put it in a file or a notebook")
 
