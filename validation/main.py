@@ -7,7 +7,7 @@ import report
 
 HEAD = """# Validation
 
-`python3 scripts/validate.py` rebuilds this page and its figures in a few minutes. Every run is
+`python3 scripts/validate.py` rebuilds this page and its figures in about five minutes. Every run is
 seeded. ± is one standard error. The tests hold smaller versions of these checks.
 """
 SECTIONS = (
