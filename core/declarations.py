@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any, ClassVar, Final, NamedTuple, get_origin
 
 from allerta.core.class_versions import until_changed
+from allerta.core.later_names import is_added_later, later_names_of
 
 MISSING: Any = Ellipsis  # in place of an annotation
 # A class may have a field or a method with one of these names, which annotations don't mean.
@@ -54,17 +55,22 @@ def declarations(cls: type, root: type, marker: type | tuple[()] = ()) -> dict[s
     """
     if "_class_body" not in vars(cls):
         cls._class_body = dict(vars(cls))  # type: ignore[attr-defined]
+        _give_way_to_mixins(cls)
     found: dict[str, Declaration] = {}
     for base in reversed(cls.__mro__):
         if base in root.__mro__[1:]:
             continue
         module = _module_of(base)
+        taken = {name for name in later_names_of(base) if is_redeclared(cls, name, marker)}
         for name, written in inspect.get_annotations(base).items():
             annotation = _resolve(written, base)
-            if (get_origin(annotation) or annotation) not in (ClassVar, Final):
+            is_constant = (get_origin(annotation) or annotation) in (ClassVar, Final)
+            if not is_constant and name not in taken:
                 earlier = found.get(name, Declaration(annotation, [], module))
                 found[name] = earlier._replace(annotation=annotation)
         for name, value in class_body(base).items():
+            if name in taken:
+                continue
             if isinstance(value, marker):
                 found.setdefault(name, Declaration(MISSING, [], module))
             if name in found and _is_worked_out(value, found[name]):
@@ -74,6 +80,32 @@ def declarations(cls: type, root: type, marker: type | tuple[()] = ()) -> dict[s
                     found[name].annotation, [*found[name].values, value], module
                 )
     return found
+
+
+def is_redeclared(cls: type, name: str, marker: type | tuple[()]) -> bool:
+    """Whether a user has a meaning of their own for a name that was added later.
+
+    A subclass's plain assignment is no new meaning: it changes the default, as for any other name.
+    """
+    is_subclass = True
+    for base in cls.__mro__:
+        body = class_body(base)
+        if name in later_names_of(base):
+            is_subclass = False
+            continue
+        is_declared = name in inspect.get_annotations(base) or isinstance(body.get(name), marker)
+        if is_declared or (name in body and not is_subclass):
+            return True
+    return False
+
+
+def _give_way_to_mixins(cls: type) -> None:
+    """In `class Walker(Turtle, Mixin)`, Python would take Turtle's member before the mixin's."""
+    for name in {name for base in cls.__mro__ for name in later_names_of(base)}:
+        first, *others = (base for base in cls.__mro__ if name in class_body(base))
+        mixins = [base for base in others if name not in later_names_of(base)]
+        if mixins and name in later_names_of(first):
+            setattr(cls, name, vars(mixins[0])[name])
 
 
 def _is_worked_out(value: object, declared: Declaration) -> bool:
@@ -132,6 +164,11 @@ def take_assignments(cls: type, collect: Callable[[Any], None]) -> None:
 def is_frameworks(cls: type) -> bool:
     """Whether a class is Python's, Mesa's or `core`'s own. The library's count as a user's."""
     return f"{cls.__module__}.".startswith(("allerta.core.", "mesa.", "builtins.", "typing."))
+
+
+def names_in_use(cls: type) -> set[str]:
+    """The members of one of the framework's classes that a user's class may not declare."""
+    return {name for name in dir(cls) if not is_added_later(cls, name)}
 
 
 def refuse_reserved(cls: type, names: Collection[str], reserved: Collection[str]) -> None:

@@ -79,6 +79,14 @@ def arguments_of(model: Model) -> Mapping[str, object]:
     return model._arguments
 
 
+def later_parameter(model: Model, name: str, otherwise: float) -> float:
+    """A parameter that is `added_later`; or `otherwise`, if a subclass has its own of that name."""
+    cls = type(model)
+    if name not in parameters_of(cls) or declarations.is_redeclared(cls, name, Parameter):
+        return otherwise
+    return getattr(model, name)
+
+
 def population_of(model: Model) -> Population | None:
     """The model's agents as columns. A model that never calls `populate` has none."""
     return model._population

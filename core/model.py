@@ -15,7 +15,13 @@ from numpy.typing import ArrayLike
 
 from allerta.core import mesa_bridge
 from allerta.core.asking import Asker, checked_engine
-from allerta.core.declarations import declarations, install, refuse_reserved, take_assignments
+from allerta.core.declarations import (
+    declarations,
+    install,
+    names_in_use,
+    refuse_reserved,
+    take_assignments,
+)
 from allerta.core.defaults import Default, copy_containers
 from allerta.core.metrics import Metric, without_drawing
 from allerta.core.model_view import Legend, ModelView
@@ -296,7 +302,8 @@ def _collect_declarations(cls: type[Model]) -> None:
     cls._globals = {n: v for n, v in declared.items() if isinstance(v, Global)}
     members = {name: value for base in reversed(cls.__mro__) for name, value in vars(base).items()}
     cls._metrics = {name: value for name, value in members.items() if isinstance(value, Metric)}
-    reserved = {*dir(Model), *_RESERVED, *_RESERVED_BY_MESA} - {*Model._globals, "step_limit"}
+    reserved = {*names_in_use(Model), *_RESERVED, *_RESERVED_BY_MESA}
+    reserved -= {*Model._globals, "step_limit"}
     refuse_reserved(cls, [*declared, *cls._metrics], reserved)
 
 

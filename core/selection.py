@@ -12,6 +12,7 @@ from allerta.core import source
 from allerta.core.agent import Agent
 from allerta.core.class_versions import until_changed
 from allerta.core.declarations import is_frameworks
+from allerta.core.later_names import is_added_later
 from allerta.core.parameters import snake_case
 from allerta.core.stream import Stream
 from allerta.support.errors import InputError, suggest
@@ -87,10 +88,21 @@ class Selector:
         classes = self._those_with(where, self._those_with(action, classes))
         turtles, on_nodes = self._breeds.intersection(classes), frozenset(classes) - self._breeds
         used = self._attributes_used(action) | self._attributes_used(where)
-        if turtles and _how_many_exist(used, turtles) >= _how_many_exist(used, on_nodes):
+        if turtles and self._fit(used, turtles) >= self._fit(used, on_nodes):
             self._warn_if_cells_were_meant_too(action, where, on_nodes)
             return Scope(True, turtles)
         return Scope(False, on_nodes)
+
+    def _fit(self, names: Collection[str], classes: Collection[type]) -> tuple[int, int]:
+        """How many of the names these classes have. Those that were added later only break ties."""
+        first_hand = added = 0
+        for name in names:
+            having = [cls for cls in classes if hasattr(cls, name)]
+            if not all(is_added_later(cls, name) for cls in having):
+                first_hand += 1
+            elif having and name not in self.loose_attributes:
+                added += 1
+        return first_hand, added
 
     def _warn_if_cells_were_meant_too(
         self, action: object, where: object, cells: Collection[type]
@@ -138,11 +150,14 @@ def _names_of_members(cls: type) -> dict[int, str]:
 
 def has_own(cls: type, name: str) -> bool:
     member = getattr(cls, name, ...)
-    return member is not ... and member is not EMPTY_METHODS.get(name, ...)
+    if member is ... or member is EMPTY_METHODS.get(name, ...):
+        return False
+    return name not in _later_names(cls)
 
 
-def _how_many_exist(names: Collection[str], classes: Collection[type]) -> int:
-    return sum(any(hasattr(cls, name) for cls in classes) for name in names)
+@until_changed
+def _later_names(cls: type) -> set[str]:
+    return {name for name in dir(cls) if is_added_later(cls, name)}
 
 
 def draw(random: Stream, places: int, candidate: Callable[[int], Found | None]) -> Found | None:

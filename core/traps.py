@@ -11,8 +11,10 @@ from typing import Any
 
 from allerta.core import source
 from allerta.core.agent import Agent
-from allerta.core.declarations import class_body, is_frameworks
+from allerta.core.declarations import class_body, is_frameworks, is_redeclared
 from allerta.core.defaults import CONTAINERS, can_change
+from allerta.core.later_names import later_names_of
+from allerta.core.parameters import Parameter
 
 _CLOSE_ENOUGH = 0.82  # how alike two names must be for one to pass as a slip for the other
 
@@ -26,9 +28,10 @@ def traps_in(classes: tuple[Any, ...], bookkeeping: frozenset[str]) -> Sequence[
         *(message for cls in users for message in _shared_containers(cls)),
         *(message for cls in agents for message in _shared_defaults(cls)),
         *_overwritten(_users_classes([model]), bookkeeping),
+        *_hidden_parameters(model, agents),
     ]
     for cls in agents:
-        private = {name for name in cls._fields if _is_frameworks_own(cls, name)}
+        private = {name for name in cls._fields if _is_bookkeeping(cls, name)}
         found += _overwritten(_users_classes([cls]), private)
     if _defined_by(model, "step"):  # if not, a script does the asking
         found += _never_called(model, agents)
@@ -44,8 +47,9 @@ def _users_classes(classes: Sequence[type]) -> list[type]:
     ]
 
 
-def _is_frameworks_own(cls: type, name: str) -> bool:
-    return any(is_frameworks(base) and name in vars(base) for base in cls.__mro__)
+def _is_bookkeeping(cls: type, name: str) -> bool:
+    is_frameworks_own = any(is_frameworks(base) and name in vars(base) for base in cls.__mro__)
+    return is_frameworks_own and name.startswith("_")
 
 
 def _defined_by(cls: type, name: str) -> bool:
@@ -98,6 +102,19 @@ def _overwritten(classes: Sequence[type], private: Collection[str]) -> Iterator[
                 )
         for name in sorted(names.intersection(private)):
             yield f"{cls.__name__} sets {name}, in which Allerta keeps track of agents; rename it"
+
+
+def _hidden_parameters(model: type, agents: Sequence[type[Agent]]) -> Iterator[str]:
+    """One that nothing uses was most likely meant as a new default for the library's."""
+    for base in model.__mro__:
+        for name in sorted(later_names_of(base)):
+            is_parameter = isinstance(class_body(base)[name], Parameter)
+            is_hidden = is_parameter and is_redeclared(model, name, Parameter)
+            if is_hidden and name not in _mentioned_in([model, *agents]):
+                yield (
+                    f"{model.__name__} declares its own {name}, which {base.__name__} doesn't use; "
+                    f"to change the default, write `{name} = ...` with no annotation or param()"
+                )
 
 
 # Methods that were meant to run

@@ -1,6 +1,5 @@
 """The risk-perception model with every behaviour of the library, each off until it is set."""
 
-import inspect
 from typing import Any, ClassVar
 
 import numpy as np
@@ -9,8 +8,8 @@ from numpy.typing import NDArray
 from allerta import agents
 from allerta.agents.mixtures import mixtures
 from allerta.core import Agent, metric, param
-from allerta.core.inspection import class_body, parameters_of
-from allerta.core.parameters import Parameter
+from allerta.core.inspection import later_parameter
+from allerta.core.later_names import added_later
 from allerta.models.risk_perception import RiskPerception
 from allerta.spaces import Network, generate_network, information_layer
 
@@ -19,6 +18,7 @@ def is_set(strength: float) -> bool:
     return strength > 0
 
 
+@added_later("memory_span", "memory_share")
 class Behaviours(RiskPerception):
     """Risk perception with alarm, hubs, fatigue, memory, vaccines, isolation, immunity and media.
 
@@ -144,8 +144,8 @@ class Behaviours(RiskPerception):
             agents.Informed: self.informed_share if self.virtual_share > 0 else 0.0,
         }
         # Only those who remember get a list. Coming last, it holds alerts as they were seen.
-        if _unless_redeclared(self, "memory_span", 0):
-            shares[agents.Remembering] = _unless_redeclared(self, "memory_share", 1.0)
+        if later_parameter(self, "memory_span", 0):
+            shares[agents.Remembering] = later_parameter(self, "memory_share", 1.0)
         return mixtures(self.agent_class, shares)
 
     def setup(self) -> None:
@@ -192,21 +192,6 @@ class Behaviours(RiskPerception):
     def fraction_vaccinated(self) -> float:
         """Fraction vaccinated"""
         return self.count("vaccinated") / self.count()
-
-
-def _unless_redeclared(model: Behaviours, name: str, otherwise: float) -> float:
-    """A parameter's value; or `otherwise`, if a subclass has given its name another meaning.
-
-    Such a subclass may be older than the parameter, and must keep its numbers.
-    """
-    if name not in parameters_of(type(model)):
-        return otherwise
-    classes = type(model).__mro__
-    for subclass in classes[: classes.index(Behaviours)]:
-        is_annotated = name in inspect.get_annotations(subclass)
-        if is_annotated or isinstance(class_body(subclass).get(name), Parameter):
-            return otherwise
-    return getattr(model, name)
 
 
 def _naming_rates(network: Network) -> NDArray[np.float64]:

@@ -169,6 +169,8 @@ def test_a_users_own_parameter_wins_and_a_new_default_is_the_librarys():
         return model.column("state").tolist()
 
     plain, remembering = states(Behaviours(seed=1)), states(Behaviours(seed=1, memory_span=3))
-    assert states(OwnSpan(seed=1)) == states(Heir(seed=1)) == plain != remembering
+    with pytest.warns(UserWarning, match="declares its own memory_s.*to change the default"):
+        own_span, heir, own_share = OwnSpan(seed=1), Heir(seed=1), OwnShare(seed=1)
+    assert states(own_span) == states(heir) == plain != remembering
     assert states(Computed(seed=1)) == plain
-    assert states(OwnShare(seed=1)) == remembering
+    assert states(own_share) == remembering

@@ -20,6 +20,7 @@ from allerta.core.compiler.meaning.objects import boxing, in_python
 from allerta.core.compiler.meaning.plainness import refuse_hooks
 from allerta.core.compiler.meaning.values import Known, Number, NumpyScalar, Object, Value
 from allerta.core.declarations import is_frameworks
+from allerta.core.later_names import is_added_later, later_names_of
 from allerta.core.metrics import Metric
 from allerta.core.parameters import Global, Parameter
 
@@ -163,7 +164,8 @@ def write_model(context: Context, name: str, value: Value) -> None:
         return
     if isinstance(declared, Parameter):
         raise Unsupported(f"compiled code can't change the parameter {name}; copy it to a global")
-    if hasattr(declared, "__get__") or _is_frameworks_name(context, name):
+    is_taken = hasattr(declared, "__get__") or _is_frameworks_name(context, name)
+    if is_taken and not is_added_later(cls, name):
         raise Unsupported(f"compiled code can't set model.{name}")
     context.inputs.learn_once((_SET_ON_THE_MODEL, name))
     if declared is ABSENT:
@@ -175,7 +177,8 @@ def write_model(context: Context, name: str, value: Value) -> None:
 
 def _is_frameworks_name(context: Context, name: str) -> bool:
     bases = [base for base in type(context.model.instance).__mro__ if is_frameworks(base)]
-    if name in _SET_BY_THE_FRAMEWORK or any(name in vars(base) for base in bases):
+    is_member = any(name in vars(base) and name not in later_names_of(base) for base in bases)
+    if name in _SET_BY_THE_FRAMEWORK or is_member:
         return True
     functions = [one for base in bases for one in vars(base).values() if inspect.isfunction(one)]
     return name.startswith("_") and any(name in one.__code__.co_names for one in functions)
