@@ -6,7 +6,7 @@ import numbers
 
 import numpy as np
 
-from allerta.spaces.network import Integers, Mask, Network, from_pairs, require_room
+from allerta.spaces.network import Integers, Mask, Network, Nodes, from_pairs, require_room
 from allerta.support.errors import InputError, suggest
 
 LATTICES = ("square", "triangular", "honeycomb", "kagome")
@@ -35,22 +35,49 @@ def grid_of(nodes: int) -> Network:
 
 @functools.lru_cache(maxsize=1)  # the runs of a sweep mostly ask for the same one
 def _grid(width: int, size: int, neighbors: int, torus: bool) -> Network:
-    height = math.ceil(size / width)
-    cells = np.arange(size, dtype=np.int32)
-    links = []
-    for across, down in _STEPS[neighbors]:
-        x, y = cells % width + across, cells // width + down
-        if torus:
-            x, y = x % width, y % height
-        inside = (x >= 0) & (x < width) & (y * width + x < size)
-        links.append(np.column_stack([cells, y * width + x])[inside])
-    if torus and min(width, height) < 3:  # two directions lead to the same cell
-        network = from_pairs(range(size), np.concatenate(links))
-    else:
-        network = Network(range(size), np.concatenate(links))
-    network.grid_width = width
-    network.torus = torus
-    return network
+    return Grid(width, size, neighbors, torus)
+
+
+class Grid(Network):
+    """Its links are made on first use, since movers may need many cells and none of their links."""
+
+    grid_width: int
+
+    def __init__(self, width: int, size: int, neighbors: int, torus: bool) -> None:
+        self.labels, self.directed, self.weights = range(size), False, None
+        self.grid_width, self.grid_neighbors, self.torus = width, neighbors, torus
+
+    @functools.cached_property
+    def offsets(self) -> Integers:  # type: ignore[override]
+        return self._linked.offsets
+
+    @functools.cached_property
+    def targets(self) -> Nodes:  # type: ignore[override]
+        return self._linked.targets
+
+    @property
+    def meets_itself(self) -> bool:
+        """Whether it is a torus so narrow that two directions lead to the same cell."""
+        return self.torus and min(self.grid_width, len(self) // self.grid_width) < 3
+
+    @functools.cached_property
+    def _linked(self) -> Network:
+        if self.meets_itself:
+            return from_pairs(self.labels, self.steps())
+        return Network(self.labels, self.steps())
+
+    def steps(self) -> Nodes:
+        """Each cell, with the cell that lies in each of half of the directions."""
+        width, size = self.grid_width, len(self)
+        cells = np.arange(size, dtype=np.int32)
+        links = []
+        for across, down in _STEPS[self.grid_neighbors]:
+            x, y = cells % width + across, cells // width + down
+            if self.torus:
+                x, y = x % width, y % (size // width)
+            inside = (x >= 0) & (x < width) & (y * width + x < size)
+            links.append(np.column_stack([cells, y * width + x])[inside])
+        return np.concatenate(links)
 
 
 def lattice(name: str, size: int) -> Network:
@@ -72,7 +99,8 @@ def lattice(name: str, size: int) -> Network:
     new_numbers = (np.cumsum(kept) - 1).astype(np.int32)
     network = Network(range(kept.sum()), new_numbers[pairs])
     network.attributes = {"pos": places[kept]}  # type: ignore[dict-item]
-    network.grid_width = size if name == "square" else None
+    if name == "square":
+        network.grid_width = size
     return network
 
 

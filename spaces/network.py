@@ -51,6 +51,7 @@ class Network:
     contacts: Contacts | None = None
     original: nx.Graph | None = None
     grid_width: int | None = None  # set if the nodes are the cells of a grid, row by row
+    grid_neighbors = 4  # of a cell that is at no wall
     torus = False
 
     def __init__(
