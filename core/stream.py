@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Iterable, MutableSequence, Sequence
+from collections.abc import Callable, Iterable, MutableSequence, Sequence
 from operator import index
 from typing import Any, TypeVar
 
@@ -93,6 +93,37 @@ class Stream(random.Random):
         item, pool[place] = pool[place], pool[left - 1]
         return item
 
+    def best(self, items: Iterable[Item], key: Callable[[Item], Any]) -> Item | Any:
+        """The item with the highest key, like NetLogo's `max-one-of`; or None, if there is none.
+
+        A tie is broken at random. For the lowest, negate the key.
+        """
+        chosen, ties = None, 0
+        for item in items:
+            score = _comparable(key(item))
+            if ties == 0 or score > record:  # type: ignore[has-type] # noqa: F821
+                chosen, record, ties = item, score, 1
+            elif score == record:
+                ties += 1
+                if self._below(ties) == 0:
+                    chosen = item
+        return chosen
+
+    def best_n(
+        self, items: Iterable[Item], n: int, key: Callable[[Item], Any] | None = None
+    ) -> list[Item]:
+        """The `n` best, or all if there are fewer, from the best down: NetLogo's `max-n-of`.
+
+        With no key they all tie, which makes it `n-of`.
+        """
+        if index(n) < 0:
+            raise ValueError(f"can't choose {n} items")
+        pool = list(items)
+        self.shuffle(pool)
+        if key is None:
+            return pool[:n]
+        return sorted(pool, key=lambda item: _comparable(key(item)), reverse=True)[:n]
+
     def choices(
         self, population: Any, weights: Any = None, *, cum_weights: Any = None, k: int = 1
     ) -> list[Any]:
@@ -182,6 +213,12 @@ class Stream(random.Random):
             else:
                 n, chance = rank - 1, chance / middle
         return successes + sum(self.random() < chance for _ in range(n))
+
+
+def _comparable(score: Item) -> Item:
+    if score != score:
+        raise ValueError("the key gave nan, which is neither better nor worse than anything")
+    return score
 
 
 def _largest_pool(count: int) -> int:

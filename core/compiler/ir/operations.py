@@ -57,7 +57,7 @@ DIVIDE_DOWN = {
 MEMO_BITS = 11  # a table has 2 ** MEMO_BITS entries, of up to three words
 LIBM = {
     name: Operation("libm", name, float, pure=True, speculable=True)
-    for name in ("cos", "exp", "log", "pow", "sin", "tan", "tanh")
+    for name in ("atan2", "cos", "exp", "log", "pow", "sin", "tan", "tanh")
 }
 # (memo table, address, *floats), for a function of NumPy's from floats to a float
 UFUNC = Operation("ufunc", gives=float, pure=True)

@@ -45,7 +45,7 @@ def _call(context: Context, function: Callable[..., object], arguments: Sequence
     if name == "copysign" and len(reals) == 2:
         # The sign of a NaN depends on the order of instructions, which LLVM may change.
         context.code.give_up_if(reals[1].expr.differs_from(reals[1].expr))
-    if name in operations.LIBM and len(reals) == (2 if name == "pow" else 1):
+    if name in operations.LIBM and len(reals) == (2 if name in ("atan2", "pow") else 1):
         return numbers.libm(name, *reals)
     if len(reals) == 1 and (result := _by_instruction(context, name, reals[0])):
         return result
@@ -57,6 +57,10 @@ def _by_instruction(context: Context, name: str, real: Number) -> Number | None:
     match name:
         case "fabs":
             return code.number(size, float)
+        case "degrees":
+            return code.number(real.expr * (180 / math.pi), float)
+        case "radians":
+            return code.number(real.expr * (math.pi / 180), float)
         case "sqrt":
             code.give_up_if(real.expr < 0)
             return code.number(apply(EXACT_FUNCTIONS["sqrt"], real.expr), float)
