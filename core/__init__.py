@@ -2,8 +2,10 @@
 
 from allerta.core.agent import Agent
 from allerta.core.asking import CompileError, FallbackWarning
+from allerta.core.geometry import mean_heading
 from allerta.core.metrics import metric
 from allerta.core.model import Model
+from allerta.core.movers import Mover
 from allerta.core.parameters import param
 from allerta.core.storage import Int8, Int16, Int32
 from allerta.core.turtles import Cell, DeadAgentError, Turtle
@@ -20,7 +22,9 @@ __all__ = [
     "Int16",
     "Int32",
     "Model",
+    "Mover",
     "Turtle",
+    "mean_heading",
     "metric",
     "param",
 ]

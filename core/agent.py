@@ -7,11 +7,15 @@ from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Protocol, Self, Suppo
 
 import mesa
 
-from allerta.core.declarations import declarations, install, refuse_reserved, take_assignments
-from allerta.core.defaults import Default
-from allerta.core.fields import Field
+from allerta.core.declarations import (
+    declarations,
+    install,
+    names_in_use,
+    refuse_reserved,
+    take_assignments,
+)
+from allerta.core.fields import Field, fields_from
 from allerta.core.model_view import ModelView
-from allerta.core.storage import Storage
 from allerta.spaces.network import Network
 
 
@@ -97,13 +101,14 @@ class Agent(mesa.Agent):
                 self._population.follow_classes()
             if type(value) is not field.needs_no_check:
                 value = field.storage.convert(value, name)
+                if field.set_by:
+                    return field.set_by(self, value)
             self._cells[name][self._row] = value
-            return
+            return None
         if name == "__class__":
-            _change_class(self, value)
-        else:
-            _population_of(self).note_attribute(name, value)
-            super().__setattr__(name, value)
+            return _change_class(self, value)
+        _population_of(self).note_attribute(name, value)
+        return super().__setattr__(name, value)
 
     @property
     def __dict__(self) -> dict[str, Any]:
@@ -234,19 +239,10 @@ def _collect_fields(cls: type[Agent]) -> None:
     taken = {"_row", "_cells", "_population", "_slot", "_number"}  # which are set on each agent
     for base in cls.__mro__[1:]:
         if base.__module__.startswith(("allerta.core.", "mesa")):
-            taken.update(set(dir(base)).difference(getattr(base, "_fields", ())))
+            taken.update(names_in_use(base).difference(getattr(base, "_fields", ())))
     refuse_reserved(cls, declared, taken)
-    earlier = vars(cls).get("_fields", {})
-    fields = {}
-    for name, found in declared.items():
-        storage = Storage.of(found.kind)
-        default = Default.of(found, storage.blank())
-        # A class that was sent to another process has left its module's names behind.
-        if name in earlier and earlier[name].default.value is default.value is not None:
-            default = earlier[name].default
-        fields[name] = Field(name, storage, default)
-    cls._fields = fields
-    install(cls, fields)
+    cls._fields = fields_from(declared, vars(cls).get("_fields", {}))
+    install(cls, cls._fields)
     cls._mixin_hides_dict = (
         next(base for base in cls.__mro__ if "__dict__" in vars(base)) is not Agent
     )

@@ -83,8 +83,10 @@ class Columns:
         if "objects" in vars(self):
             self.objects += [None] * (capacity + 1 - len(self.objects))
         # Only turtles' fields need more rows. So an array of the cells' stays theirs for good.
+        on_nodes = {"_id", *(name for cls in self.node_classes for name in cls._fields)}
         for name in {name for breed in self.breeds for name in breed._fields}:
-            self.columns[name] = _with_length(self.columns[name], capacity)
+            first = 0 if name in on_nodes else self.size
+            self.columns[name] = _with_length(self.columns[name], capacity, first)
         self.capacity = capacity
 
     def unbind_kernels(self) -> None:
@@ -245,13 +247,14 @@ def _new_column(field: Field, length: int) -> Any:
     return np.zeros(length, field.storage.dtype)
 
 
-def _with_length(column: Any, length: int) -> Any:
+def _with_length(column: Any, length: int, first: int = 0) -> Any:
+    """The rows before the `first` aren't in use. Left untouched, they take no memory."""
     if len(column) >= length:
         return column
     if isinstance(column, ObjectColumn):
         return ObjectColumn(column + [0] * (length - len(column)))
     longer = np.zeros(length, column.dtype)
-    longer[: len(column)] = column
+    longer[first : len(column)] = column[first:]
     return longer
 
 

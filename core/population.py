@@ -13,10 +13,11 @@ from allerta.core.agent import Agent
 from allerta.core.columns import Columns, Scratch
 from allerta.core.fields import Field
 from allerta.core.model_view import ModelView
-from allerta.core.parameters import snake_case
+from allerta.core.parameters import look_up, snake_case
 from allerta.core.selection import Selector
 from allerta.core.turtle_rows import TurtleRows
-from allerta.core.turtles import Cell, Turtle
+from allerta.core.turtles import Cell, Placed, Turtle
+from allerta.spaces.diffusion import Diffusion
 from allerta.spaces.network import Network, contacts_during, in_order_of
 from allerta.support.errors import InputError, suggest
 
@@ -33,6 +34,8 @@ class Population(Columns):
         breeds: Sequence[type[Turtle]],
     ) -> None:
         _check_classes(shares, breeds)
+        for breed in breeds:
+            _require_grid_for(breed, network)
         super().__init__(model, len(network), shares, breeds)
         self.whole_network = network
         self.network = network  # of a replayed contact list, this has only the tick's contacts
@@ -42,6 +45,7 @@ class Population(Columns):
         self._agents: list[Agent] | None = None
         # By the layer's name; or, in the main network, by whether the links are followed backward.
         self._neighbors: defaultdict[str | bool, dict[int, tuple[Agent, ...]]] = defaultdict(dict)
+        self._diffusion: Diffusion | None = None
         self._fill_from_nodes()
         if self.breeds:
             self.columns["_id"][:] = np.arange(1, self.size + 1)  # cells never die
@@ -102,6 +106,7 @@ class Population(Columns):
         is_turtle = row >= self.size
         if is_turtle:
             _require_subclass(cls, Turtle, "a turtle can become only")
+            _require_grid_for(cls, self.network)
         else:
             _require_subclass(cls, Cell if self.breeds else Agent, "this agent can become only")
             if issubclass(cls, Turtle):
@@ -110,7 +115,11 @@ class Population(Columns):
             _require_few(len(self.classes) + 1)
             self.add_class(cls)
             self.selector = Selector(self.node_classes, self.breeds, self.selector.loose_attributes)
+        gains_a_place = issubclass(cls, Placed) and not issubclass(self.class_at(row), Placed)
         self.set_class(row, cls)
+        if gains_a_place:
+            y, x = divmod(self.views["_cell"][row], self.model._width)
+            self.views["x"][row], self.views["y"][row], self.views["heading"][row] = x, y, 0.0
 
     # Links
 
@@ -148,8 +157,30 @@ class Population(Columns):
 
     def _forget_links(self) -> None:
         self._neighbors.clear()
+        self._diffusion = None
         self.scratch.forget_links()
         self.unbind_kernels()
+
+    # Diffusion
+
+    def diffuse(self, field: str, share: float) -> None:
+        column = self.column_to_diffuse(field)
+        if not 0 <= share <= 1:
+            raise InputError(f"the share to diffuse must be from 0 to 1, not {share!r}")
+        if self._diffusion is None:
+            self._diffusion = Diffusion(self.network, self.network)
+        column[: self.size] = self._diffusion.spread(column[: self.size], float(share))
+
+    def column_to_diffuse(self, field: str) -> NDArray[np.float64]:
+        fields = self.node_classes[0]._fields
+        name = look_up(
+            field, {n: None for n in fields if n == field or n[0] != "_"}, "cells' field"
+        )
+        if not all(name in cls._fields for cls in self.node_classes):
+            raise InputError(f"{name} can't diffuse, because some of the cells lack it")
+        if fields[name].storage.kind is not float:
+            raise InputError(f"{name} can't diffuse, because it is no float field")
+        return self.columns[name]
 
     # Nodes' attributes
 
@@ -196,6 +227,11 @@ def _check_classes(shares: Mapping[type[Agent], float], breeds: Sequence[type[Tu
     if not math.isclose(sum(shares.values()), 1):
         raise InputError(f"the shares of agents add up to {sum(shares.values()):g}, not to 1")
     _require_few(len(shares) + len(breeds))
+
+
+def _require_grid_for(breed: type[Agent], network: Network) -> None:
+    if issubclass(breed, Placed) and not network.grid_width:
+        raise InputError(f"{breed.__name__} is a Mover, so populate() needs a grid to move on")
 
 
 def _require_few(classes: int) -> None:

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from allerta.core.columns import Columns
-from allerta.core.turtles import Turtle
+from allerta.core.geometry import row_under
+from allerta.core.turtles import Placed, Turtle
 from allerta.spaces.network import size_limit
 from allerta.support.errors import InputError
 
@@ -76,17 +77,26 @@ class TurtleRows:
         self._table.objects[row], self.object_ids[row] = None, 0
 
     def make_room(self) -> None:
+        rows = self._table.capacity - self._table.size
+        self._grow_to(2 * rows, needed=rows + 1)
+
+    def reserve(self, births: int) -> None:
+        """Make room for many at once, which saves growing again and again."""
         table = self._table
+        rows, wanted = table.capacity - table.size, table.model._turtle_rows + births
+        if wanted > rows:
+            self._grow_to(max(wanted, 2 * rows), needed=table.model._turtles + births)
+
+    def _grow_to(self, rows: int, needed: int) -> None:
         _, most = size_limit.get()
-        rows = table.capacity - table.size
-        if rows >= most:
+        if needed > most:
             raise InputError(f"the turtles are past the limit of {most:,}")
-        self.resize(table.size + min(2 * rows, most))
+        self.resize(max(self._table.size + min(rows, most), self._table.capacity))
 
     def repair(self) -> None:
         """After Ctrl-C, which in Python can come in the middle of a birth, a move or a death.
 
-        Each turtle's `_id` and `_cell` are taken as true, and all else is made to agree with them.
+        Each turtle's `_id`, and its place or `_cell`, are taken as true. All else is made to agree.
         """
         table, model = self._table, self._table.model
         if not table.breeds:
@@ -100,8 +110,11 @@ class TurtleRows:
             self.object_ids[row] = turtle._number if turtle is not None else 0
         self._drop_stale_objects()
         on_cell = defaultdict(list)
+        columns = table.views
         for row in living:
-            on_cell[table.views["_cell"][row]].append(row)
+            if issubclass(table.class_at(row), Placed):
+                columns["_cell"][row] = row_under(model, columns["x"][row], columns["y"][row])
+            on_cell[columns["_cell"][row]].append(row)
         for cell in {*on_cell, *np.flatnonzero(table.columns["_first"][: table.size]).tolist()}:
             self._rechain(cell, on_cell[cell])
 

@@ -7,13 +7,19 @@ functions at the end have a second form, in compiler/meaning/turtles.py.
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
+from operator import index
 from typing import TYPE_CHECKING, Any, NoReturn, Protocol, Self, TypeVar, Union, overload
 
+from allerta.core import geometry
 from allerta.core.agent import Agent
+from allerta.core.fields import SetBy
+from allerta.core.later_names import added_later
 from allerta.core.model_view import ModelView
 from allerta.core.storage import Int32
+from allerta.support.errors import InputError
 
 Breed = TypeVar("Breed", bound="Turtle")
+Place = Agent | tuple[float, float]  # a cell, a turtle, or x and y
 
 
 class DeadAgentError(RuntimeError):
@@ -28,6 +34,7 @@ class _ModelWithCells(ModelView, Protocol):
     def cell_at(self, x: int, y: int) -> Union[Cell, Any]: ...  # noqa: UP007
 
 
+@added_later("at", "distance", "square", "within")
 class Cell(Agent):
     """A place that turtles stand on, like a NetLogo patch. Its fields are `patches-own`."""
 
@@ -59,7 +66,7 @@ class Cell(Agent):
     @property
     def turtles(self) -> Sequence[Turtle]:
         """The turtles that are here now, the latest to arrive first."""
-        return list(turtles_on(self))
+        return list(turtles_on(self.model, self._row))
 
     def has(self, breed: type[Turtle]) -> bool:
         """Whether a turtle of this class, or of a subclass, is here."""
@@ -72,7 +79,48 @@ class Cell(Agent):
 
     def sprout(self, breed: type[Breed]) -> Breed:
         """Make a turtle here, with the default in each field."""
-        return _give_birth(self, breed, None)
+        return give_birth(self, breed, None, None)
+
+    def at(self, dx: int, dy: int) -> Union[Cell, Any]:  # noqa: UP007
+        """The cell so many to the right and so many down. Past a wall there is None."""
+        model = self.model
+        y, x = divmod(self._row, model._grid_width())
+        row = geometry.row_at(model, x + index(dx), y + index(dy))
+        return None if row == geometry.NO_CELL else node_at(model, row)
+
+    def distance(self, other: Place) -> float:
+        """From this cell's centre to a cell, a turtle or a pair (x, y)."""
+        across, down = offset_between(self, other)
+        return geometry.length(across, down)
+
+    def within(self, radius: float) -> list[Cell]:
+        """The other cells whose centres are at a distance of at most `radius`."""
+        return [
+            cell
+            for cell, across, down in _around(self, radius)
+            if geometry.length(across, down) <= radius
+        ]
+
+    def square(self, radius: float) -> list[Cell]:
+        """The other cells that are at most `radius` away, both across and down."""
+        return [
+            cell
+            for cell, across, down in _around(self, radius)
+            if abs(across) <= radius and abs(down) <= radius
+        ]
+
+
+def _around(centre: Cell, radius: float) -> Iterator[tuple[Cell, float, float]]:
+    """The other cells that may be in reach, each with its offset."""
+    geometry.require_radius(radius)
+    model = centre.model
+    x, y = place_at(model, centre)
+    for row in geometry.rows_around(model, x, y, radius):
+        if row != centre._row:
+            cell = node_at(model, row)
+            cell_x, cell_y = place_at(model, cell)
+            across, down = geometry.short_way(model, cell_x - x, cell_y - y)
+            yield cell, across, down
 
 
 class Turtle(Agent):
@@ -138,12 +186,12 @@ class Turtle(Agent):
     @property
     def neighbors(self) -> Sequence[Turtle]:
         """The turtles on the neighbouring cells. For those cells themselves, see `cell`."""
-        return [turtle for cell in self.cell.neighbors for turtle in turtles_on(cell)]
+        return [turtle for cell in self.cell.neighbors for turtle in _turtles_on(cell)]
 
     @property
     def in_neighbors(self) -> Sequence[Turtle]:
         """The turtles on the cells that link to this one's."""
-        return [turtle for cell in self.cell.in_neighbors for turtle in turtles_on(cell)]
+        return [turtle for cell in self.cell.in_neighbors for turtle in _turtles_on(cell)]
 
     @property
     def links(self) -> NoReturn:
@@ -153,7 +201,7 @@ class Turtle(Agent):
 
     def layer_neighbors(self, layer: str) -> Sequence[Turtle]:
         """The turtles on the cell's neighbours in a layer."""
-        return [turtle for cell in self.cell.layer_neighbors(layer) for turtle in turtles_on(cell)]
+        return [turtle for cell in self.cell.layer_neighbors(layer) for turtle in _turtles_on(cell)]
 
     def move_to(self, cell: Cell) -> None:
         """Stand on another cell, near or far, whether or not it is empty."""
@@ -172,7 +220,7 @@ class Turtle(Agent):
 
         It takes no part in the `ask` in which it is born.
         """
-        return _give_birth(self.cell, type(self) if breed is None else breed, self)
+        return give_birth(self.cell, type(self) if breed is None else breed, self, None)
 
     def die(self) -> None:
         """Leave the world. Unlike in NetLogo, the method that calls this goes on."""
@@ -184,6 +232,78 @@ class Turtle(Agent):
         """Mesa's name for `die`. As in Mesa, removing twice is harmless."""
         if self.alive:
             self.die()
+
+
+# Turtles with a place of their own
+
+
+def go_to(turtle: Placed, x: float, y: float) -> None:
+    if not try_to_go(turtle, x, y):
+        raise InputError(f"({x!r}, {y!r}) is outside the world, which isn't a torus")
+
+
+def try_to_go(turtle: Placed, x: float, y: float) -> bool:
+    """Past a wall, this does nothing and returns False."""
+    model, columns, row = turtle.model, turtle._cells, turtle._row
+    x, y = geometry.wrapped(model, x, y)
+    cell = geometry.row_under(model, x, y)
+    if cell == geometry.NO_CELL:
+        return False
+    columns["x"][row], columns["y"][row] = x, y
+    if cell != columns["_cell"][row]:
+        _leave(columns, row)
+        _enter(columns, row, cell)
+    return True
+
+
+def _set_x(turtle: Placed, x: float) -> None:
+    go_to(turtle, x, turtle.y)
+
+
+def _set_y(turtle: Placed, y: float) -> None:
+    go_to(turtle, turtle.x, y)
+
+
+def _set_heading(turtle: Placed, heading: float) -> None:
+    turtle._cells["heading"][turtle._row] = geometry.normal(heading)
+
+
+class Placed(Turtle):
+    """The fields of a `Mover`, which births and distances have to know of."""
+
+    x: float = SetBy(_set_x)  # type: ignore[assignment]
+    y: float = SetBy(_set_y)  # type: ignore[assignment]
+    heading: float = SetBy(_set_heading)  # type: ignore[assignment]
+
+
+def place_at(model: ModelView, agent: Agent) -> tuple[float, float]:
+    """Where one of the model's cells or turtles is."""
+    columns, row = agent._cells, agent._row
+    if isinstance(agent, Placed):
+        return columns["x"][row], columns["y"][row]
+    if isinstance(agent, Turtle):
+        row = columns["_cell"][row]
+    y, x = divmod(row, model._grid_width())
+    return float(x), float(y)
+
+
+def place_of(model: ModelView, thing: Place) -> tuple[float, float]:
+    """The same for whatever a user gives."""
+    if isinstance(thing, Agent) and thing.model is model:
+        return place_at(model, thing)
+    if not isinstance(thing, tuple):
+        raise TypeError(
+            f"a place is a cell or a turtle of the same model, or (x, y); not {thing!r}"
+        )
+    x, y = thing
+    return geometry.wrapped(model, x, y)
+
+
+def offset_between(agent: Agent, other: Place) -> tuple[float, float]:
+    model = agent.model
+    x, y = place_at(model, agent)
+    other_x, other_y = place_of(model, other)
+    return geometry.short_way(model, other_x - x, other_y - y)
 
 
 # These two go straight to the columns, which in Python is several times as fast as fields are.
@@ -208,14 +328,23 @@ def _leave(columns: Mapping[str, Any], row: int) -> None:
         columns["_previous"][after] = before
 
 
-def _give_birth(cell: Cell, breed: type[Breed], parent: Turtle | None) -> Breed:
-    """Take the first free row. The search goes through the rows at most once in a tick."""
+def give_birth(
+    cell: Cell, breed: type[Breed], parent: Turtle | None, spot: tuple[float, float] | None
+) -> Breed:
+    """Take the first free row. The search goes through the rows at most once in a tick.
+
+    A mover that inherits no place gets a random heading, and the `spot` or else the cell's centre.
+    """
     model = cell.model
     place = model._searched if model._searched_at == model.ticks else 0
     while place < model._turtle_rows and not _is_free(model, place):
         place += 1
     turtle = new_turtle(model, place, model._births + 1, breed, parent)
-    _enter(turtle._cells, turtle._row, cell._row)
+    columns, row = turtle._cells, turtle._row
+    _enter(columns, row, cell._row)
+    if isinstance(turtle, Placed) and not isinstance(parent, Placed):
+        columns["x"][row], columns["y"][row] = place_at(model, cell) if spot is None else spot
+        columns["heading"][row] = 360 * model.random.random()
     model._searched, model._searched_at = place + 1, model.ticks
     model._turtle_rows = max(model._turtle_rows, place + 1)
     model._turtles += 1
@@ -229,6 +358,10 @@ def in_order_of_birth(model: ModelView) -> list[Turtle]:
     places = [place for place in range(model._turtle_rows) if id_at(model, place) > 0]
     living = [turtle_at(model, model._nodes + place) for place in places]
     return sorted(living, key=lambda turtle: turtle._id)
+
+
+def _turtles_on(cell: Cell) -> Iterator[Turtle]:
+    return turtles_on(cell.model, cell._row)
 
 
 def _is_free(model: ModelView, place: int) -> bool:
@@ -248,11 +381,12 @@ def turtle_at(model: ModelView, row: int) -> Turtle:
     return model._population.turtles.at(row)
 
 
-def turtles_on(cell: Cell) -> Iterator[Turtle]:
-    row, turtles = cell._cells["_first"][cell._row], cell.model._population.turtles
+def turtles_on(model: ModelView, cell: int) -> Iterator[Turtle]:
+    columns, turtles = model._population.views, model._population.turtles
+    row = columns["_first"][cell]
     while row:
         yield turtles.at(row)
-        row = cell._cells["_next"][row]
+        row = columns["_next"][row]
 
 
 def id_at(model: ModelView, place: int) -> int:

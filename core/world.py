@@ -13,11 +13,12 @@ import numpy as np
 from mesa.agent import AgentSet
 from numpy.typing import NDArray
 
-from allerta.core import python_engine
+from allerta.core import geometry, movers, python_engine
 from allerta.core.agent import Agent
 from allerta.core.agent_sets import CurrentAgents
 from allerta.core.asking import Asker
 from allerta.core.compiler import ModelMethods
+from allerta.core.later_names import added_later
 from allerta.core.model_view import Behaviour
 from allerta.core.padded import PaddedColumn
 from allerta.core.parameters import look_up
@@ -45,6 +46,7 @@ class _SetByInit:
         )
 
 
+@added_later("diffuse")
 class World(mesa.Model):
     """The part of `Model` that deals with agents.
 
@@ -112,10 +114,16 @@ class World(mesa.Model):
                 type(agent).__init__(agent, self)
 
     def create(self, breed: type[Turtle], count: int, *, anywhere: bool = False) -> None:
-        """Make `count` turtles, each on a random empty cell; or, if `anywhere`, on any cell."""
+        """Make `count` turtles, each on a random empty cell; or, if `anywhere`, on any cell.
+
+        Movers get uniform places and headings, however many there are.
+        """
         population, count = self._populated(), _checked_count("count", count)
         population.require_breed(breed)
-        if anywhere and population.size:
+        if issubclass(breed, movers.Mover):
+            population.turtles.reserve(count)
+            self.ask(movers.scatter, breed, count, where=Cell, at_most=1, shuffle=False)
+        elif anywhere and population.size:
             self.ask(_scatter, breed, count, where=Cell, at_most=1, shuffle=False)
         elif count > (room := self.count(Cell.empty)):
             raise InputError(f"{count:,} of {breed.__name__} don't fit on {room:,} empty cells")
@@ -164,11 +172,15 @@ class World(mesa.Model):
 
     def cell_at(self, x: int, y: int) -> Union[Cell, Any]:  # noqa: UP007
         """The cell, or the agent, in a column and row of a grid. Past its edge there is None."""
-        width, x, y = self._grid_width(), index(x), index(y)
-        if self._torus:
-            x, y = x % width, y % self._height
-        is_inside = 0 <= x < width and 0 <= y < self._height and y * width + x < self._nodes
-        return node_at(self, y * width + x) if is_inside else None
+        row = geometry.row_at(self, index(x), index(y))
+        return None if row == geometry.NO_CELL else node_at(self, row)
+
+    def diffuse(self, field: str, share: float) -> None:
+        """Have each cell give a share of a field to its neighbours, in equal parts.
+
+        A cell keeps the parts of the neighbours that a wall cuts off, so the total stays the same.
+        """
+        self._populated().diffuse(field, share)
 
     def column(self, field: str, where: Behaviour | None = None) -> NDArray[Any]:
         """A field of the agents who have it, as a NumPy array in order of `unique_id`.
@@ -303,6 +315,7 @@ World._compiled_methods = ModelMethods(
     World.count,
     World.one_of,
     World.column,
+    World.diffuse,
     vars(World)["agents"].fget,
     vars(World)["cells"].fget,
     refused={

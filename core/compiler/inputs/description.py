@@ -20,6 +20,7 @@ class ModelMethods(NamedTuple):
     count: Callable[..., int]
     one_of: Callable[..., object]
     column: Callable[..., object]
+    diffuse: Callable[..., None]
     agents: Callable[..., object]
     cells: Callable[..., object]
     refused: Mapping[Callable[..., object], str]

@@ -8,7 +8,7 @@ from allerta.core.compiler.loops.choosing import Choice
 from allerta.core.compiler.loops.request import Request
 from allerta.core.compiler.meaning import agent_sets, attributes
 from allerta.core.compiler.meaning.context import Intrinsic
-from allerta.core.compiler.meaning.objects import in_python
+from allerta.core.compiler.meaning.objects import boxing, in_python
 from allerta.core.compiler.meaning.values import (
     NONE,
     TRUE,
@@ -27,6 +27,7 @@ def in_a_step(translator: Translator) -> dict[object, Intrinsic]:
         methods.ask: _ask,
         methods.count: _count_by_set,
         methods.one_of: _one_of,
+        methods.diffuse: _diffuse,
         methods.agents: _agents,
         methods.cells: _cells,
         methods.column: _refusal("a step that uses columns is as quick in Python"),
@@ -140,6 +141,15 @@ def _column(translator: Translator, model: Value, field: Value, where: Value = N
     turtle_rows = heap.new("PyLong_FromLongLong", translator.inputs.turtle_rows())
     name = heap.constant(field.object)
     return heap.call(in_python.column, heap.population, name, turtle_rows, kind=np.ndarray)
+
+
+def _diffuse(translator: Translator, model: Value, field: Value, share: Value) -> Value:
+    """Both engines leave it to NumPy and SciPy."""
+    _require_own(translator, model)
+    heap = translator.heap
+    given = [boxing.box_plain(translator, one) for one in (field, share)]
+    heap.call(in_python.diffuse, heap.population, *given, on_arrays=True)
+    return NONE
 
 
 def _require_own(translator: Translator, model: Value) -> None:

@@ -25,6 +25,7 @@ from allerta.core.compiler.meaning.values import (
     Value,
     fixed,
 )
+from allerta.core.declarations import names_in_use
 from allerta.core.fields import Field
 from allerta.core.turtles import Cell, Turtle
 
@@ -172,8 +173,7 @@ def _assume_agent(context: Context, name: str) -> None:
     """For the arm in which an object is none, which only a general kernel goes on with."""
     if context.model.census.has_attribute(name):
         return
-    is_frameworks = name in _ON_EVERY_AGENT or hasattr(Turtle, name) or hasattr(Cell, name)
-    if is_frameworks:
+    if name in _ON_EVERY_AGENT or name in names_in_use(Turtle) | names_in_use(Cell):
         context.code.give_up()
     if not context.inputs.is_general():
         context.code.perform(operations.TOO_NARROW_IF, True)
@@ -237,7 +237,9 @@ def _write_agent(context: Context, agent: AgentRef, name: str, value: Value) -> 
 
     def write_member(narrowed: AgentRef, member: Member) -> None:
         thing = member.thing
-        if isinstance(thing, Field):
+        if isinstance(thing, Field) and thing.set_by:
+            context.call_own(thing.set_by, narrowed, context.numbers.stored(value, thing.storage))
+        elif isinstance(thing, Field):
             agents.require_alive(context, narrowed)
             agents.write_field(context, narrowed, thing, value)
         elif thing is ABSENT and name in context.model.column_types:

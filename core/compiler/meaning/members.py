@@ -16,6 +16,7 @@ from allerta.core.compiler.meaning.context import Context
 from allerta.core.compiler.meaning.values import NONE, AgentRef, Value
 from allerta.core.declarations import is_frameworks
 from allerta.core.fields import Field
+from allerta.core.later_names import OverridableProperty
 
 ABSENT = object()
 PLAIN_DESCRIPTORS = (types.FunctionType, staticmethod, classmethod, types.MemberDescriptorType)
@@ -45,7 +46,7 @@ def find_member(context: Context, cls: type, name: str, after: type | None = Non
     if isinstance(thing, Field):
         guard_field(context, cls, name)
         return Member(thing, Fixed(thing))
-    if isinstance(thing, property):
+    if isinstance(thing, property | OverridableProperty):
         context.inputs.guard(is_still(origin, thing))
         return Member(thing, Fixed(thing))
     return Member(thing, origin)
@@ -65,7 +66,7 @@ def bind(context: Context, instance: Value, member: Member) -> Value:
     thing, origin = member
     if thing is ABSENT:
         context.code.give_up()
-    if type(thing) is property or isinstance(thing, Field):
+    if type(thing) in (property, OverridableProperty, Field):
         capture_getter = capture_for_good if is_ours(thing.fget) else capture
         getter = capture_getter(context, thing.fget, origin.attribute("fget"))
         return context.call(getter, [instance])
@@ -100,7 +101,7 @@ def dispatch(
             groups.setdefault(_behaviour_of(members[cls], cls), []).append(cls)
     for first, *others in groups.values():
         thing, origin = members[first]
-        if thing is not ABSENT and not isinstance(thing, property):
+        if thing is not ABSENT and not isinstance(thing, property | OverridableProperty):
             for other in others:
                 context.inputs.guard(Same(members[other].origin, origin))
     return by_groups(
@@ -111,7 +112,7 @@ def dispatch(
 def _behaviour_of(member: Member, cls: type) -> Hashable:
     """This is the same for two classes if the same code serves both."""
     if isinstance(member.thing, Field):
-        return Field  # classes share the column
+        return Field, member.thing.set_by  # classes share the column
     if isinstance(member.thing, classmethod):
         return cls  # it is given the class
     return id(member.thing)

@@ -15,25 +15,27 @@ class RawColumns(Structure):
 
     def item(self, context: Context, key: Value) -> Value:
         assert isinstance(key, Known)
-        if key.object not in context.model.column_types:
+        if context.model.column_types.get(key.object) not in ("int32", "int64", "float64"):
             context.code.give_up()
         return _RawColumn(context.inputs.column(key.object))
 
 
 @dataclass(frozen=True)
 class _RawColumn(Structure):
-    """It holds integers."""
+    """It holds integers or floats."""
 
     array: Array
 
     called = "a column"
 
     def item(self, context: Context, key: Value) -> Value:
-        return context.code.number(self.array[context.numbers.whole(key).expr], int)
+        stored = self.array[context.numbers.whole(key).expr]
+        return context.code.number(stored, stored.type)
 
     def set_item(self, context: Context, key: Value, value: Value) -> None:
-        whole = context.numbers.whole
-        row = whole(key).expr
+        numbers = context.numbers
+        row = numbers.whole(key).expr
         if self.array.field == "_first":  # the cells' own column has no rows for turtles
             context.code.perform(operations.CHECK_INDEX, row, context.inputs.size())
-        context.code.store(self.array, row, whole(value).expr)
+        stored = numbers.real(value) if self.array.dtype == "float64" else numbers.whole(value)
+        context.code.store(self.array, row, stored.expr)

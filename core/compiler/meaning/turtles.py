@@ -8,7 +8,7 @@ from allerta.core.agent import Agent
 from allerta.core.compiler.inputs.origins import Fixed
 from allerta.core.compiler.ir import operations
 from allerta.core.compiler.ir.nodes import Expr
-from allerta.core.compiler.meaning import agents, attributes
+from allerta.core.compiler.meaning import agents
 from allerta.core.compiler.meaning.capturing import capture
 from allerta.core.compiler.meaning.context import Context, Intrinsic
 from allerta.core.compiler.meaning.framework import getter
@@ -22,7 +22,6 @@ from allerta.core.compiler.meaning.values import (
     Number,
     Object,
     Value,
-    as_number,
     fixed,
     number,
 )
@@ -34,15 +33,14 @@ _NEVER_COPIED = (type(None), bool, int, float, str)
 
 @dataclass(frozen=True)
 class TurtlesOn(Structure):
-    cell: AgentRef
+    cell: Number  # its row
 
     called = "the turtles on a cell"
     part_names = ("cell",)
 
     def iterate(self, context: Context, visit: Visit) -> None:
         code = context.code
-        first = as_number(attributes.read(context, self.cell, "_first"))
-        following = code.variable("following", first.expr)
+        following = code.variable("following", context.inputs.column("_first")[self.cell.expr])
 
         def once() -> None:
             turtle = context.turtle(code.let(following))
@@ -189,7 +187,7 @@ INTRINSICS: dict[object, Intrinsic] = {
     turtles.new_turtle: _new_turtle,
     turtles.node_at: _node_at,
     turtles.turtle_at: lambda context, _model, row: context.turtle(row.expr),
-    turtles.turtles_on: lambda context, cell: TurtlesOn(cell),
+    turtles.turtles_on: lambda context, _model, cell: TurtlesOn(cell),
     getter(turtles.Turtle, "alive"): _alive,
     getter(turtles.Turtle, "unique_id"): lambda context, one: Number(
         references.unique_id(context, one), int

@@ -16,9 +16,9 @@ from allerta.core.compiler.meaning.objects.checks import (
     makes_a_blank,
     require_plain,
 )
-from allerta.core.compiler.meaning.objects.undoing import on_undo
+from allerta.core.compiler.meaning.objects.undoing import on_undo, save
 from allerta.core.population import Population
-from allerta.core.turtles import Turtle
+from allerta.core.turtles import Placed, Turtle
 
 
 def make_record(function: Any, arguments: Sequence[Any], keywords: Mapping[str, Any]) -> object:
@@ -81,6 +81,9 @@ def change_class(population: Population, agent: Agent, cls: type[Agent]) -> None
     work, row = population.scratch, agent._row
     if cls not in (population.breeds if isinstance(agent, Turtle) else population.node_classes):
         give_up(f"a change to {cls.__name__} of", agent)
+    has_own_place = "x" in agent._fields or "y" in agent._fields or "heading" in agent._fields
+    if issubclass(cls, Placed) and not isinstance(agent, Placed) and has_own_place:
+        give_up(f"a change to {cls.__name__} of", agent)  # which overwrites a field of its own
     for name, field in cls._fields.items():
         if name not in agent._fields:
             if field.default.factory and not makes_a_blank(field.default.factory):
@@ -90,6 +93,11 @@ def change_class(population: Population, agent: Agent, cls: type[Agent]) -> None
     on_undo(work, operator.setitem, population.kinds, row, population.kinds[row])
     on_undo(work, object.__setattr__, agent, "__class__", type(agent))
     agent.__class__ = cls
+
+
+def diffuse(population: Population, field: str, share: float) -> None:
+    save(population.scratch, population.column_to_diffuse(field))
+    population.diffuse(field, share)
 
 
 def column(population: Population, name: str, turtle_rows: int) -> object:
