@@ -25,10 +25,10 @@ PUBLIC = {
     "measure_network read_grid read_network save_network",
     "plots": "",
     "support": "",
-    "theory": "LotkaVolterra SIREquations SIRFit SISEquations beta_from_growth fit_sir "
-    "mean_field_curves mean_field_infectivity mean_field_perception node_probabilities "
-    "one_run_infectivity one_run_perception power_law_infectivity r0_from_final_size read_counts "
-    "simulate_outbreak",
+    "theory": "AdaptivePairs LotkaVolterra SIREquations SIRFit SISEquations beta_from_growth "
+    "fit_sir mean_field_curves mean_field_infectivity mean_field_perception "
+    "node_probabilities one_run_infectivity one_run_perception power_law_infectivity "
+    "r0_from_final_size read_counts simulate_outbreak",
     "web": "Explorer",
 }
 # The compiler's stages, from the top down. The walkers in `reading` may import one another.

@@ -1,5 +1,6 @@
 """Equations and thresholds to hold simulations against."""
 
+from allerta.theory.adaptive_pairs import AdaptivePairs
 from allerta.theory.compartments import (
     SIREquations,
     SISEquations,
@@ -19,6 +20,7 @@ from allerta.theory.network_sir import node_probabilities, simulate_outbreak
 from allerta.theory.one_run import one_run_infectivity, one_run_perception
 
 __all__ = [
+    "AdaptivePairs",
     "LotkaVolterra",
     "SIREquations",
     "SIRFit",
