@@ -1,8 +1,10 @@
 """The model library. A class's name in kebab-case is its name on the command line."""
 
+from allerta.models.ants import Ants
 from allerta.models.behaviours import Behaviours
 from allerta.models.dla import DLA
 from allerta.models.eden import Eden
+from allerta.models.flocking import Flocking
 from allerta.models.genetic_algorithm import GeneticAlgorithm
 from allerta.models.grid_sir import GridSIR
 from allerta.models.network_sir import NetworkSIR
@@ -11,12 +13,15 @@ from allerta.models.percolation import Percolation
 from allerta.models.risk_perception import RiskPerception
 from allerta.models.sir import SIR, ReedFrost
 from allerta.models.wa_tor import WaTor
+from allerta.models.wolf_sheep import WolfSheep
 
 __all__ = [
     "DLA",
     "SIR",
+    "Ants",
     "Behaviours",
     "Eden",
+    "Flocking",
     "GeneticAlgorithm",
     "GridSIR",
     "NetworkModel",
@@ -25,6 +30,7 @@ __all__ = [
     "ReedFrost",
     "RiskPerception",
     "WaTor",
+    "WolfSheep",
 ]
 
 # The first is the default.
@@ -40,4 +46,7 @@ LIBRARY = (
     DLA,
     Eden,
     GeneticAlgorithm,
+    WolfSheep,
+    Flocking,
+    Ants,
 )

@@ -19,8 +19,8 @@ PUBLIC = {
     "cli": "main",
     "core": "Agent Cell CompileError DeadAgentError FallbackWarning InputError Int16 Int32 Int8 "
     "Model Mover Turtle mean_heading metric param",
-    "models": "Behaviours DLA Eden GeneticAlgorithm GridSIR NetworkModel NetworkSIR Percolation "
-    "ReedFrost RiskPerception SIR WaTor",
+    "models": "Ants Behaviours DLA Eden Flocking GeneticAlgorithm GridSIR NetworkModel NetworkSIR "
+    "Percolation ReedFrost RiskPerception SIR WaTor WolfSheep",
     "spaces": "Clusters LATTICES Network generate_network grid information_layer lattice "
     "measure_network read_grid read_network save_network",
     "plots": "",
