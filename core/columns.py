@@ -48,6 +48,7 @@ class Columns:
         self.breeds = tuple(dict.fromkeys(breeds))
         self.classes: tuple[type[Agent], ...] = self.node_classes + self.breeds
         self.class_changes = 0
+        self.most_links = 0  # that a table of links has room for
         self._fields_seen = _FieldsSeen(self.classes)
         fields = _shared_fields(self.classes)
         # Each column may need a backup; the rest is `kinds` and compiled code's working arrays.
@@ -59,7 +60,7 @@ class Columns:
             counts = _apportion(size, list(shares.values()))
             self.kinds[:] = np.repeat(np.arange(len(counts), dtype=np.uint8), counts)
             model.rng.shuffle(self.kinds)
-        self.columns: dict[str, Any] = {field.name: _new_column(field, size) for field in fields}
+        self.columns: dict[str, Any] = {field.name: new_column(field, size) for field in fields}
         for kind, cls in enumerate(self.node_classes):
             for field in cls._fields.values():
                 self._fill_with_default(self.kinds == kind, field)
@@ -79,14 +80,14 @@ class Columns:
         self.unbind_kernels()
         self.scratch.clear()
         self.views.clear()
-        self.kinds = _with_length(self.kinds, capacity)
+        self.kinds = with_length(self.kinds, capacity)
         if "objects" in vars(self):
             self.objects += [None] * (capacity + 1 - len(self.objects))
         # Only turtles' fields need more rows. So an array of the cells' stays theirs for good.
         on_nodes = {"_id", *(name for cls in self.node_classes for name in cls._fields)}
         for name in {name for breed in self.breeds for name in breed._fields}:
             first = 0 if name in on_nodes else self.size
-            self.columns[name] = _with_length(self.columns[name], capacity, first)
+            self.columns[name] = with_length(self.columns[name], capacity, first)
         self.capacity = capacity
 
     def unbind_kernels(self) -> None:
@@ -177,7 +178,7 @@ class Columns:
         self._fields_seen[cls] = cls._fields
         for field in fields:
             if field.name not in self.columns:
-                self.columns[field.name] = _new_column(field, self.size)
+                self.columns[field.name] = new_column(field, self.size)
         self.resize(self.capacity)
 
     def set_class(self, row: int, cls: type[Agent]) -> None:
@@ -241,13 +242,13 @@ class Scratch(dict[_ScratchKey, NDArray[Any]]):
                 del self[key]
 
 
-def _new_column(field: Field, length: int) -> Any:
+def new_column(field: Field, length: int) -> Any:
     if field.storage.kind is object:
         return ObjectColumn([0] * length)
     return np.zeros(length, field.storage.dtype)
 
 
-def _with_length(column: Any, length: int, first: int = 0) -> Any:
+def with_length(column: Any, length: int, first: int = 0) -> Any:
     """The rows before the `first` aren't in use. Left untouched, they take no memory."""
     if len(column) >= length:
         return column

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -125,11 +125,7 @@ class Network:
 
         labels = self.labels
         graph = nx.DiGraph() if self.directed else nx.Graph()
-        graph.add_nodes_from(labels)
-        for name, values in self.attributes.items():
-            by_node = zip(labels, values, strict=True)
-            known = {node: value for node, value in by_node if value is not None}
-            nx.set_node_attributes(graph, known, name)
+        graph.add_nodes_from(labelled_nodes(self))
         if self.original is not None:  # only it has the other attributes of the links
             links = self.original.edges(data=True)
             graph.add_edges_from(link for link in links if link[0] != link[1])
@@ -160,6 +156,13 @@ def from_pairs(
     merged = sparse.coo_array((values[kept], (sources[kept], targets[kept])), shape).tocsr().tocoo()
     links = np.column_stack([merged.row, merged.col]).astype(np.int32)
     return Network(labels, links, directed, None if weights is None else merged.data)
+
+
+def labelled_nodes(network: Network) -> Iterator[tuple[Hashable, dict[str, Any]]]:
+    """Each label with its node's attributes, as networkx takes them."""
+    attributes = network.attributes.items()
+    for row, label in enumerate(network.labels):
+        yield label, {name: values[row] for name, values in attributes if values[row] is not None}
 
 
 def stored_pairs(network: Network) -> Nodes:
