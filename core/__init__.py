@@ -2,13 +2,15 @@
 
 from allerta.core.agent import Agent
 from allerta.core.asking import CompileError, FallbackWarning
+from allerta.core.errors import DeadAgentError
 from allerta.core.geometry import mean_heading
+from allerta.core.links import Link
 from allerta.core.metrics import metric
 from allerta.core.model import Model
 from allerta.core.movers import Mover
 from allerta.core.parameters import param
 from allerta.core.storage import Int8, Int16, Int32
-from allerta.core.turtles import Cell, DeadAgentError, Turtle
+from allerta.core.turtles import Cell, Turtle
 from allerta.support.errors import InputError
 
 __all__ = [
@@ -21,6 +23,7 @@ __all__ = [
     "Int8",
     "Int16",
     "Int32",
+    "Link",
     "Model",
     "Mover",
     "Turtle",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Protocol, Self, SupportsIndex
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Protocol, Self, SupportsIndex, Union
 
 import mesa
 
@@ -15,6 +15,8 @@ from allerta.core.declarations import (
     take_assignments,
 )
 from allerta.core.fields import Field, fields_from
+from allerta.core.later_names import added_later
+from allerta.core.links import Link, link, link_between, unlink
 from allerta.core.model_view import ModelView
 from allerta.spaces.network import Network
 
@@ -64,6 +66,7 @@ class _WatchedAttributes(dict[str, Any]):
 _ATTRIBUTES = vars(mesa.Agent)["__dict__"]
 
 
+@added_later("link_to", "unlink", "is_linked", "link_with")
 class Agent(mesa.Agent):
     """One agent. Annotated class attributes are its fields, like NetLogo's `turtles-own`.
 
@@ -180,6 +183,22 @@ class Agent(mesa.Agent):
     def layer_neighbors(self, layer: str) -> Sequence[Self]:
         """The agents that this one links to in a layer that the model made with `add_layer`."""
         return self._population.neighbors(self._row, False, layer)
+
+    def link_to(self, other: Agent) -> Link:
+        """Link to another agent, unless this one does already, and return the link."""
+        return link(self, other)
+
+    def unlink(self, other: Agent) -> bool:
+        """Cut the link to another agent, and return whether there was one."""
+        return unlink(self, other)
+
+    def is_linked(self, other: Agent) -> bool:
+        """Whether this agent links to the other."""
+        return link_between(self, other) is not None
+
+    def link_with(self, other: Agent) -> Union[Link, Any]:  # noqa: UP007
+        """The link to another agent, or None if there is none."""
+        return link_between(self, other)
 
     def remove(self) -> NoReturn:
         """Only a `Turtle` can be removed."""

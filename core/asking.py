@@ -94,7 +94,7 @@ class Asker:
                 model._population.turtles.forget_the_dead()
             return answer
         except NeedsRoom:
-            model._population.turtles.make_room()
+            model._population.make_room()
             return self.ask(model, action, where, shuffle, at_most, args)
         except GaveUp as problem:
             if self._can_widen(model, problem):
@@ -142,7 +142,7 @@ class Asker:
                 answer = self._compile_tick(model, advance)
                 return self._reasons_to_stop[answer]
         except NeedsRoom:
-            model._population.turtles.make_room()
+            model._population.make_room()
             return self.tick(model, advance)
         except (GaveUp, Unsupported) as problem:
             if self._can_widen(model, problem):

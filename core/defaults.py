@@ -21,7 +21,7 @@ CONTAINERS = (list, set, dict, deque, bytearray, array.array, np.ndarray)
 _CONSTANTS = (numbers.Number, np.generic, str, bytes, range, frozenset, enum.Enum, type)
 # Copies of one of these would all give the same sequence.
 _SEQUENCES = (Iterator, random.Random, np.random.Generator, np.random.RandomState)
-_NEVER_COPIED = frozenset([type(None), bool, int, float, str])
+NEVER_COPIED = (type(None), bool, int, float, str)
 _LARGEST_COPIED_ARRAY = 1 << 20  # bytes
 
 
@@ -108,7 +108,7 @@ def _can_be_copied(value: object) -> bool:
 
 def copy_containers(value: Any) -> Any:
     """A copy of a container and of those inside it. Agents and other objects stay themselves."""
-    if type(value) in (list, deque) and _NEVER_COPIED.issuperset(map(type, value)):
+    if type(value) in (list, deque) and set(map(type, value)).issubset(NEVER_COPIED):
         return value.copy()
     return _copied(value, {})
 

@@ -251,7 +251,7 @@ class Model(World):
     def _recover(self, tick_is_done: bool) -> None:
         """Put in order what Ctrl-C has left, so that the run can go on."""
         if self._population:
-            self._population.turtles.repair()
+            self._population.repair()
         if tick_is_done:
             if self._collector is not None:
                 mesa_bridge.keep_records(self._collector, self.ticks)

@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from allerta.core.agent import Agent
 from allerta.core.columns import Columns, Scratch
 from allerta.core.fields import Field
+from allerta.core.link_table import LinkTable
+from allerta.core.links import HAS_DIED, Link, current_link_fields
 from allerta.core.model_view import ModelView
 from allerta.core.parameters import look_up, snake_case
 from allerta.core.selection import Selector
@@ -32,6 +34,7 @@ class Population(Columns):
         network: Network,
         shares: Mapping[type[Agent], float],
         breeds: Sequence[type[Turtle]],
+        own_link_class: type[Link] | None,
     ) -> None:
         _check_classes(shares, breeds)
         for breed in breeds:
@@ -40,7 +43,10 @@ class Population(Columns):
         self.whole_network = network
         self.network = network  # of a replayed contact list, this has only the tick's contacts
         self.layers: dict[str, Network] = {}
-        self.selector = Selector(self.node_classes, self.breeds)
+        self.own_link_class = own_link_class  # if the model declares one
+        # Under "nodes" and "turtles". Until the nodes have one, their links are the `network`'s.
+        self.link_tables: dict[str, LinkTable] = {}
+        self.selector = Selector(self.node_classes, self.breeds, own_link_class)
         self.turtles = TurtleRows(self)
         self._agents: list[Agent] | None = None
         # By the layer's name; or, in the main network, by whether the links are followed backward.
@@ -50,6 +56,8 @@ class Population(Columns):
         if self.breeds:
             self.columns["_id"][:] = np.arange(1, self.size + 1)  # cells never die
             self.turtles.resize(self.size + max(_FIRST_TURTLE_ROWS, self.size))
+        if own_link_class:
+            self.link_table(self.agents_table_name)
 
     def __getstate__(self) -> dict[str, object]:
         # Copying the neighbours of neighbours would recurse through the whole network.
@@ -89,6 +97,27 @@ class Population(Columns):
         turtle = self.columns["_first"].item(node) if self.breeds else 0
         return turtle or node
 
+    def resize(self, capacity: int) -> None:
+        super().resize(capacity)
+        if "turtles" in self.link_tables:
+            self.link_tables["turtles"].follow_turtles()
+
+    def make_room(self) -> None:
+        """For a kernel that lacked room for links; or else for turtles."""
+        if not any(table.make_wanted_room() for table in self.link_tables.values()):
+            self.turtles.make_room()
+
+    def repair(self) -> None:
+        """Put in order what Ctrl-C has left."""
+        self.turtles.repair()
+        for table in self.link_tables.values():
+            table.repair()
+
+    def follow_classes(self) -> None:
+        super().follow_classes()
+        if self.own_link_class:
+            current_link_fields(self.own_link_class)
+
     # Changes to single agents
 
     def note_attribute(self, name: str, value: object, directly: bool = False) -> None:
@@ -114,7 +143,9 @@ class Population(Columns):
         if cls not in self.classes:
             _require_few(len(self.classes) + 1)
             self.add_class(cls)
-            self.selector = Selector(self.node_classes, self.breeds, self.selector.loose_attributes)
+            self.selector = Selector(
+                self.node_classes, self.breeds, self.own_link_class, self.selector.loose_attributes
+            )
         gains_a_place = issubclass(cls, Placed) and not issubclass(self.class_at(row), Placed)
         self.set_class(row, cls)
         if gains_a_place:
@@ -124,6 +155,12 @@ class Population(Columns):
     # Links
 
     def neighbors(self, row: int, incoming: bool, layer: str) -> tuple[Agent, ...]:
+        """For a turtle, these are its partners."""
+        if row >= self.size:
+            return tuple(map(self.turtles.at, self.link_table("turtles").partners(row, incoming)))
+        if not layer and "nodes" in self.link_tables:
+            partners = self.link_tables["nodes"].partners(row, incoming)
+            return tuple(map(self.agents().__getitem__, partners))
         known = self._neighbors[layer or (incoming and self.network.directed)]
         if row not in known:
             network = self._network(incoming, layer)
@@ -133,6 +170,8 @@ class Population(Columns):
 
     def links(self, row: int, incoming: bool) -> tuple[tuple[Agent, float], ...]:
         network, others = self._network(incoming, ""), self.neighbors(row, incoming, "")
+        if table := self.link_tables.get("nodes" if row < self.size else "turtles"):
+            return tuple(zip(others, table.weights(row, incoming), strict=True))
         if network.weights is None:
             return tuple((other, 1.0) for other in others)
         weights = network.weights[network.offsets[row] : network.offsets[row + 1]]
@@ -146,8 +185,13 @@ class Population(Columns):
         return network.reverse if incoming else network
 
     def relink(self, tick: int, window: float) -> None:
+        """The tick's contacts replace all links between nodes, those that agents made too."""
+        if table := self.link_tables.pop("nodes", None):
+            table.retire()
         self.network = contacts_during(self.whole_network, tick, window)
         self._forget_links()
+        if self.own_link_class:
+            self.link_table(self.agents_table_name)
 
     def add_layer(self, name: str, network: Network) -> None:
         if not (name and isinstance(name, str)):
@@ -161,14 +205,52 @@ class Population(Columns):
         self.scratch.forget_links()
         self.unbind_kernels()
 
+    # Links that change
+
+    @property
+    def agents_table_name(self) -> str:
+        """Whose links have the model's `link_class`, and are those that it can ask."""
+        return "turtles" if self.breeds else "nodes"
+
+    def link_table(self, name: str) -> LinkTable:
+        if name not in self.link_tables:
+            own = self.own_link_class if name == self.agents_table_name else None
+            network = self.network if name == "nodes" else None
+            self.link_tables[name] = LinkTable(self, own or Link, network)
+        return self.link_tables[name]
+
+    def links_of(self, agent: Agent) -> LinkTable:
+        return self.link_table("turtles" if isinstance(agent, Turtle) else "nodes")
+
+    def links_if_any(self, agent: Agent) -> LinkTable | None:
+        return self.link_tables.get("turtles" if isinstance(agent, Turtle) else "nodes")
+
+    def partner_row(self, agent: Agent, other: object) -> int:
+        if not isinstance(other, Agent):
+            raise TypeError(f"a link needs another agent, not {other!r}")
+        if other._population is not self:
+            raise InputError(f"{other!r} belongs to another model, so there can be no link to it")
+        if isinstance(other, Turtle) != isinstance(agent, Turtle):
+            raise InputError("a link joins two turtles or two cells, and not one of each")
+        if isinstance(other, Turtle) and other._cells["_id"][other._slot] != other._number:
+            return HAS_DIED
+        return other._row
+
+    def network_now(self) -> Network:
+        """The links between the nodes, with any changes."""
+        table = self.link_tables.get("nodes")
+        if table is None:
+            return self.network
+        return Network(self.network.labels, table.pairs(), table.directed, table.values("weight"))
+
     # Diffusion
 
     def diffuse(self, field: str, share: float) -> None:
         column = self.column_to_diffuse(field)
         if not 0 <= share <= 1:
             raise InputError(f"the share to diffuse must be from 0 to 1, not {share!r}")
-        if self._diffusion is None:
-            self._diffusion = Diffusion(self.network, self.network)
+        if self._diffusion is None or "nodes" in self.link_tables:
+            self._diffusion = Diffusion(self.network, self.network_now())
         column[: self.size] = self._diffusion.spread(column[: self.size], float(share))
 
     def column_to_diffuse(self, field: str) -> NDArray[np.float64]:

@@ -6,10 +6,13 @@ from random import Random
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from allerta.core import selection
+from allerta.core import link_requests, selection
 from allerta.core.agent import Agent
+from allerta.core.links import living
 from allerta.core.model_view import Behaviour
+from allerta.core.parameters import look_up
 from allerta.core.population import Population
 from allerta.core.selection import Scope
 from allerta.core.stream import Stream
@@ -30,7 +33,7 @@ def ask(
     try:
         return _ask(population, action, where, shuffle, at_most, args)
     except KeyboardInterrupt:
-        population.turtles.repair()
+        population.repair()
         raise
 
 
@@ -44,6 +47,13 @@ def _ask(
 ) -> int:
     population.follow_classes()
     scope = population.selector.scope(action, where)
+    if scope.on_links:
+        table = population.link_table(population.agents_table_name)
+        picks = _condition(population, scope, where)
+        if action is None:
+            return link_requests.count(table, picks)
+        act = _action(population, action, args)
+        return link_requests.ask(population.model.random, table, picks, act, shuffle, at_most)
     if where is None or isinstance(where, type):
         rows = population.turtles.living() if scope.on_turtles else np.arange(population.size)
         rows = population.among(rows, scope.classes)
@@ -56,15 +66,21 @@ def _ask(
         return len(chosen)
     if shuffle:
         _shuffle(population.model.random, chosen)
-    act: Any = action
-    if name := population.selector.name_of(action):
-        act, args = operator.methodcaller(name, *args), ()
+    act = _action(population, action, args)
     acted, can_die = 0, scope.on_turtles
     for agent in chosen[:at_most]:
         if not can_die or agent.alive:
-            act(agent, *args)
+            act(agent)
             acted += 1
     return acted
+
+
+def _action(
+    population: Population, action: Any, args: tuple[object, ...]
+) -> Callable[[Any], object]:
+    if name := population.selector.name_of(action):
+        return operator.methodcaller(name, *args)
+    return (lambda agent: action(agent, *args)) if args else action
 
 
 def _shuffle(random: Random, agents: list[Agent]) -> None:
@@ -74,7 +90,7 @@ def _shuffle(random: Random, agents: list[Agent]) -> None:
         random.shuffle(agents)
 
 
-def one_of(population: Population, where: Behaviour | None) -> Agent | None:
+def one_of(population: Population, where: Behaviour | None) -> object:
     model, scope = population.model, population.selector.scope(None, where)
     holds = _condition(population, scope, where)
 
@@ -86,9 +102,21 @@ def one_of(population: Population, where: Behaviour | None) -> Agent | None:
         is_alive = id_at(model, place) > 0
         return if_picked(population.size + place) if is_alive else None
 
+    if scope.on_links:
+        table = population.link_table(population.agents_table_name)
+        return link_requests.one_of(model.random, table, holds)
     if scope.on_turtles:
         return selection.draw(model.random, model._turtle_rows, turtle)
     return selection.draw(model.random, population.size, if_picked)
+
+
+def column_of_links(population: Population, field: str, where: Behaviour | None) -> NDArray[Any]:
+    table = population.link_table(population.agents_table_name)
+    values = table.values(look_up(field, table.fields, "field of links"))
+    if where is None or isinstance(where, type):
+        return values
+    picks = _condition(population, population.selector.scope(None, where), where)
+    return values[np.array([bool(picks(link)) for link in living(table)], bool)]
 
 
 def _candidates(population: Population, scope: Scope) -> Iterable[Agent]:
@@ -99,7 +127,7 @@ def _candidates(population: Population, scope: Scope) -> Iterable[Agent]:
     return population.agents()
 
 
-def _condition(population: Population, scope: Scope, where: Any) -> Callable[[Agent], object]:
+def _condition(population: Population, scope: Scope, where: Any) -> Callable[[Any], object]:
     """`where` as a function of an agent."""
     classes, name = scope.classes, population.selector.name_of(where)
     if name:

@@ -4,7 +4,7 @@ import contextlib
 import inspect
 import warnings
 from collections.abc import Callable, Collection, Hashable, Sequence
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import mesa
 
@@ -13,6 +13,7 @@ from allerta.core.agent import Agent
 from allerta.core.class_versions import until_changed
 from allerta.core.declarations import is_frameworks
 from allerta.core.later_names import is_added_later
+from allerta.core.links import Link
 from allerta.core.parameters import snake_case
 from allerta.core.stream import Stream
 from allerta.support.errors import InputError, suggest
@@ -26,17 +27,27 @@ EMPTY_METHODS = {"step": mesa.Agent.step, "advance": mesa.Agent.advance}
 
 
 class Scope(NamedTuple):
-    """The classes that can take part. They are all turtles, or all on nodes."""
+    """The classes that can take part. They are all turtles, all on nodes, or the class of links."""
 
     on_turtles: bool
-    classes: frozenset[type[Agent]]
+    classes: frozenset[type[Any]]
+    on_links: bool = False
 
 
 class Selector:
     """Works out the scopes of requests for one population, from its classes alone."""
 
-    def __init__(self, node_classes: Classes, breeds: Classes, loose: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        node_classes: Classes,
+        breeds: Classes,
+        own_link_class: type[Link] | None,
+        loose: Collection[str] = (),
+    ) -> None:
         self._classes = (*node_classes, *breeds)
+        self._own_link_class = own_link_class
+        self._link_class = own_link_class or Link
+        self.all_classes: tuple[type, ...] = (*self._classes, *filter(None, [own_link_class]))
         self._breeds = frozenset(breeds)
         self._scopes: dict[Hashable, Scope] = {}
         self.loose_attributes = set(loose)  # those set on single agents, which are no fields
@@ -53,7 +64,7 @@ class Selector:
         if isinstance(behaviour, str):
             return snake_case(behaviour)
         if inspect.isfunction(behaviour) or isinstance(behaviour, property):
-            for cls in self._classes:
+            for cls in (*self._classes, self._link_class):
                 if name := _names_of_members(cls).get(id(behaviour)):
                     return name
         return None
@@ -62,7 +73,7 @@ class Selector:
         """Those who have what is named take part. Cells do so only if no turtle could."""
         # A class may gain a method at any time, as in a notebook.
         names = self.names_that_matter(action, where)
-        having = tuple(has_own(cls, name) for name in names for cls in self._classes)
+        having = tuple(has_own(cls, name) for name in names for cls in self.all_classes)
         key = self._all_that_matters(action), self._all_that_matters(where), having
         if key not in self._scopes:
             self._scopes[key] = self._work_out_scope(action, where)
@@ -76,9 +87,41 @@ class Selector:
     def _all_that_matters(self, behaviour: object) -> Hashable:
         if behaviour is None or isinstance(behaviour, type):
             return behaviour
-        return self.name_of(behaviour) or self._attributes_used(behaviour)
+        return self.name_of(behaviour) or self._attributes_used(behaviour), self._names_links(
+            behaviour
+        )
+
+    def _names_links(self, behaviour: object) -> bool:
+        """Whether it is a class of links, or is written as a member of one, like `Link.die`."""
+        if isinstance(behaviour, type):
+            return issubclass(behaviour, Link)
+        is_member = inspect.isfunction(behaviour) or isinstance(behaviour, property)
+        return is_member and id(behaviour) in _names_of_members(self._link_class)
+
+    def _is_about_links(self, action: object, where: object) -> bool:
+        """Names alone can show that only in a model with a `link_class`, as no released one has."""
+        if isinstance(where, type) or self._names_links(where) or self._names_links(action):
+            return self._names_links(where) or not isinstance(where, type)
+        if self._own_link_class is None:
+            return False
+        names = set(self.names_that_matter(action, where)) - self.loose_attributes
+        on_nodes = frozenset(self._classes) - self._breeds
+        agents_fit = max(self._fit(names, self._breeds), self._fit(names, on_nodes))
+        return self._fit(names, [self._link_class]) > agents_fit
+
+    def _scope_of_links(self, action: object, where: object) -> Scope:
+        cls = self._link_class
+        if isinstance(where, type) and not issubclass(cls, where):
+            raise InputError(f"{where.__name__} isn't the model's `link_class`")
+        for name in filter(None, map(self.name_of, (action, where))):
+            if not hasattr(cls, name):
+                public = [other for other in dir(cls) if other[0] != "_"]
+                raise InputError(f"links have no {name!r}; {suggest(name, public)}")
+        return Scope(False, frozenset([cls]), on_links=True)
 
     def _work_out_scope(self, action: object, where: object) -> Scope:
+        if self._is_about_links(action, where):
+            return self._scope_of_links(action, where)
         self._those_with(action, self._classes)  # refuses a misspelling, whoever is picked
         classes: Classes = self._classes
         if isinstance(where, type):
@@ -118,7 +161,7 @@ class Selector:
 
     def _attributes_used(self, behaviour: object) -> frozenset[str]:
         """What a function, or its syntax tree, uses of its argument, to tell cells by."""
-        if not self._breeds or self.name_of(behaviour):
+        if not (self._breeds or self._own_link_class) or self.name_of(behaviour):
             return frozenset()
         if inspect.isfunction(behaviour):
             with contextlib.suppress(source.NoSource):

@@ -8,22 +8,20 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from operator import index
-from typing import TYPE_CHECKING, Any, NoReturn, Protocol, Self, TypeVar, Union, overload
+from typing import TYPE_CHECKING, Any, Protocol, Self, TypeVar, Union, overload
 
 from allerta.core import geometry
 from allerta.core.agent import Agent
+from allerta.core.errors import DeadAgentError as DeadAgentError  # where it was released
 from allerta.core.fields import SetBy
-from allerta.core.later_names import added_later
+from allerta.core.later_names import OverridableProperty, added_later
+from allerta.core.links import unlink_all
 from allerta.core.model_view import ModelView
 from allerta.core.storage import Int32
 from allerta.support.errors import InputError
 
 Breed = TypeVar("Breed", bound="Turtle")
 Place = Agent | tuple[float, float]  # a cell, a turtle, or x and y
-
-
-class DeadAgentError(RuntimeError):
-    """A turtle was used after it had died."""
 
 
 class _ModelWithCells(ModelView, Protocol):
@@ -123,6 +121,7 @@ def _around(centre: Cell, radius: float) -> Iterator[tuple[Cell, float, float]]:
             yield cell, across, down
 
 
+@added_later("linked", "in_linked")
 class Turtle(Agent):
     """An agent that stands on a cell, and can move, hatch and die. Each subclass is a breed.
 
@@ -193,11 +192,25 @@ class Turtle(Agent):
         """The turtles on the cells that link to this one's."""
         return [turtle for cell in self.cell.in_neighbors for turtle in _turtles_on(cell)]
 
-    @property
-    def links(self) -> NoReturn:
-        raise TypeError("a turtle has no links; its cell has")
+    @OverridableProperty
+    def linked(self) -> Sequence[Turtle]:
+        """The turtles that this one links to."""
+        return partners_of(self, False)
 
-    in_links = links
+    @OverridableProperty
+    def in_linked(self) -> Sequence[Turtle]:
+        """The turtles that link to this one. Unless links are directed, these are `linked`."""
+        return partners_of(self, True)
+
+    @property
+    def links(self) -> Sequence[tuple[Any, float]]:
+        """`linked`, each paired with its link's weight."""
+        return weighted_partners_of(self, False)
+
+    @property
+    def in_links(self) -> Sequence[tuple[Any, float]]:
+        """`in_linked`, each paired with its link's weight."""
+        return weighted_partners_of(self, True)
 
     def layer_neighbors(self, layer: str) -> Sequence[Turtle]:
         """The turtles on the cell's neighbours in a layer."""
@@ -224,6 +237,7 @@ class Turtle(Agent):
 
     def die(self) -> None:
         """Leave the world. Unlike in NetLogo, the method that calls this goes on."""
+        unlink_all(self)
         _leave(self._cells, self._row)
         self.model._turtles -= 1
         bury(self, -1 - self.model.ticks)
@@ -387,6 +401,14 @@ def turtles_on(model: ModelView, cell: int) -> Iterator[Turtle]:
     while row:
         yield turtles.at(row)
         row = columns["_next"][row]
+
+
+def partners_of(turtle: Turtle, incoming: bool) -> Sequence[Turtle]:
+    return turtle.model._population.neighbors(turtle._row, incoming, "")
+
+
+def weighted_partners_of(turtle: Turtle, incoming: bool) -> Sequence[tuple[Turtle, float]]:
+    return turtle.model._population.links(turtle._row, incoming)
 
 
 def id_at(model: ModelView, place: int) -> int:

@@ -13,15 +13,16 @@ import numpy as np
 from mesa.agent import AgentSet
 from numpy.typing import NDArray
 
-from allerta.core import geometry, movers, python_engine
+from allerta.core import geometry, graphs, movers, python_engine
 from allerta.core.agent import Agent
 from allerta.core.agent_sets import CurrentAgents
 from allerta.core.asking import Asker
 from allerta.core.compiler import ModelMethods
 from allerta.core.later_names import added_later
+from allerta.core.links import Link
 from allerta.core.model_view import Behaviour
 from allerta.core.padded import PaddedColumn
-from allerta.core.parameters import look_up
+from allerta.core.parameters import look_up, snake_case
 from allerta.core.population import Population
 from allerta.core.stream import Stream
 from allerta.core.turtles import Cell, Turtle, node_at
@@ -46,7 +47,7 @@ class _SetByInit:
         )
 
 
-@added_later("diffuse")
+@added_later("diffuse", "link_class")
 class World(mesa.Model):
     """The part of `Model` that deals with agents.
 
@@ -57,6 +58,7 @@ class World(mesa.Model):
     agent_class: ClassVar[type[Agent]] = Agent
     breeds: ClassVar[Sequence[type[Turtle]]] = ()
     cell_class: ClassVar[type[Cell]] = Cell
+    link_class: ClassVar[type[Link]] = Link
 
     # Globals, so that compiled code can keep them up to date.
     _nodes: int = 0
@@ -98,7 +100,10 @@ class World(mesa.Model):
             require_room(int(network), 0)
             network = Network(range(network), np.empty((0, 2), np.int32))
         network = as_network(network)
-        self._population = population = Population(self, network, self.agent_shares(), self.breeds)
+        population = Population(
+            self, network, self.agent_shares(), self.breeds, _own_link_class(self)
+        )
+        self._population = population
         if contact_window and not (contact_window > 0 and network.contacts):
             raise InputError("a contact_window must be positive, and needs a list of contacts")
         self._contact_window = contact_window
@@ -190,6 +195,8 @@ class World(mesa.Model):
         """
         population = self._populated()
         population.follow_classes()
+        if _is_of_links(population, field, where):
+            return _read_only(python_engine.column_of_links(population, field, where))
         public = {name: None for name in population.columns if name[0] != "_"}
         name = field if field in population.columns else look_up(field, public, "field")
         if where is None and not any(name in breed._fields for breed in population.breeds):
@@ -199,9 +206,7 @@ class World(mesa.Model):
             raise InputError(f"the agents picked have no field {field!r}")
         rows = self._rows(where)
         owners = [cls for cls in population.classes if name in cls._fields]
-        values = population.values_at(name, population.among(rows, owners))
-        values.flags.writeable = False
-        return values
+        return _read_only(population.values_at(name, population.among(rows, owners)))
 
     @property
     def cells(self) -> Sequence[Cell]:
@@ -210,13 +215,19 @@ class World(mesa.Model):
 
     @property
     def graph(self) -> nx.Graph:
-        """The network as a frozen networkx graph, in which `agent.node` is an agent's node."""
+        """The links as they are now, as a frozen networkx graph. Its nodes are `agent.node`.
+
+        Once turtles have links, it has those, and its nodes are the turtles' `unique_id`.
+        """
         import networkx as nx
 
-        if "_networkx_graph" not in self.__dict__:
-            if self._population is None:
-                return nx.freeze(nx.Graph())
-            self._networkx_graph = nx.freeze(self._population.whole_network.to_networkx())
+        attributes = self.__dict__
+        if self._population is None:
+            return attributes.get("_networkx_graph", nx.freeze(nx.Graph()))
+        version = graphs.version_of_graph(self._population)
+        if "_networkx_graph" not in attributes or version != attributes.get("_networkx_version"):
+            self._networkx_graph = nx.freeze(graphs.graph_of(self._population))
+            self._networkx_version = version
         return self._networkx_graph
 
     @graph.setter
@@ -260,8 +271,10 @@ class World(mesa.Model):
     def _rows(self, where: Behaviour | None) -> NDArray[np.int64]:
         """The rows of those whom `where` picks, in order of `unique_id`."""
         population = self._populated()
+        scope = population.selector.scope(None, where)
+        if scope.on_links:
+            raise InputError("links can't be picked here; choose agents")
         if where is None or isinstance(where, type):
-            scope = population.selector.scope(None, where)
             rows = population.turtles.living() if scope.on_turtles else np.arange(population.size)
             rows = population.among(rows, scope.classes)
         else:
@@ -326,6 +339,26 @@ World._compiled_methods = ModelMethods(
         vars(World)["graph"].fget: "model.graph is networkx's; use an agent's neighbors or links",
     },
 )
+
+
+def _own_link_class(model: World) -> type[Link] | None:
+    """A released model may have an attribute `link_class` that means something else."""
+    declared: object = model.link_class
+    is_link = isinstance(declared, type) and issubclass(declared, Link)
+    return model.link_class if is_link and declared is not Link else None
+
+
+def _is_of_links(population: Population, field: str, where: Behaviour | None) -> bool:
+    if where is not None:
+        return population.selector.scope(None, where).on_links
+    own = population.own_link_class
+    name = snake_case(field)
+    return own is not None and name in own._fields and name not in population.columns
+
+
+def _read_only(values: NDArray[Any]) -> NDArray[Any]:
+    values.flags.writeable = False
+    return values
 
 
 def _checked_count(name: str, count: object) -> int:

@@ -18,7 +18,7 @@ PUBLIC = {
     "batch": "Experiment plot_results read_results",
     "cli": "main",
     "core": "Agent Cell CompileError DeadAgentError FallbackWarning InputError Int16 Int32 Int8 "
-    "Model Mover Turtle mean_heading metric param",
+    "Link Model Mover Turtle mean_heading metric param",
     "models": "Ants Behaviours DLA Eden Flocking GeneticAlgorithm GridSIR NetworkModel NetworkSIR "
     "Percolation ReedFrost RiskPerception SIR WaTor WolfSheep",
     "spaces": "Clusters LATTICES Network generate_network grid information_layer lattice "
