@@ -33,7 +33,7 @@ class GaveUp(Exception):
 
 
 class NeedsRoom(GaveUp):
-    """A turtle was born with no row left for it. The kernel can run again once there are more."""
+    """A new turtle or link had no row. The kernel can run again once there are more."""
 
 
 class TooNarrow(GaveUp):

@@ -16,6 +16,7 @@ import mesa
 
 from allerta.core import source
 from allerta.core.declarations import class_body, is_frameworks
+from allerta.core.links import Link
 from allerta.core.population import Population
 from allerta.support.errors import is_users_file
 
@@ -29,7 +30,7 @@ class Census:
         self.texts: set[str] = set()
         self._seen: dict[int, object] = {}
         self._waiting: deque[object] = deque()
-        owners = (type(population.model), *population.classes)
+        owners = (type(population.model), *population.selector.all_classes)
         self._parents = dict.fromkeys(base for owner in owners for base in owner.__mro__)
         for cls in filter(is_users_class, self._parents):
             self._note_source_of(cls)
@@ -73,12 +74,14 @@ class Census:
         if isinstance(thing, str):
             self.texts.add(thing)
         if id(thing) in self._seen or isinstance(
-            thing, str | int | float | mesa.Agent | mesa.Model
+            thing, str | int | float | mesa.Agent | mesa.Model | Link
         ):
             return
         self._seen[id(thing)] = thing
         if isinstance(thing, type):
-            is_for_agents = issubclass(thing, mesa.Agent | mesa.Model) or thing in self._parents
+            is_for_agents = (
+                issubclass(thing, mesa.Agent | mesa.Model | Link) or thing in self._parents
+            )
             if is_users_class(thing) and not is_for_agents:
                 self._classes[thing] = None
             return
@@ -107,6 +110,10 @@ def is_users_class(cls: type) -> bool:
 
 def _held_by(population: Population) -> Iterator[object]:
     yield from (thing for name, thing in vars(population.model).items() if name[0] != "_")
+    for table in population.link_tables.values():
+        for column in table.fields.values():
+            if column.dtype == object:
+                yield from column[:_MOST_ROWS]
     for first in (0, population.size):  # the nodes, and the turtles
         rows = slice(first, first + _MOST_ROWS)
         for column in population.columns.values():

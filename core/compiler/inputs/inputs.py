@@ -1,5 +1,6 @@
 """Collecting what one kernel depends on, while it is being written."""
 
+import operator
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple, NoReturn
 
@@ -20,6 +21,7 @@ FindArray = Callable[[Population], NDArray[Any]]
 
 POSITION = STREAM.attribute("position")
 LABELS = POPULATION.attribute("network").attribute("labels")
+_SPARE_ROOM = 4096  # a list's buffer has this many more places than there are agents and links
 
 
 class Direction(NamedTuple):
@@ -40,6 +42,14 @@ class Home(NamedTuple):
     kind: type
 
 
+class SavedPages(NamedTuple):
+    """For undoing changes to an array. A page is in the `copy` if its stamp is this launch's."""
+
+    stamps: Array
+    copy: Array
+    page_bits: int
+
+
 class Experience(NamedTuple):
     """What earlier kernels for the same request, and earlier tries at this one, have shown."""
 
@@ -56,11 +66,14 @@ class Inputs:
         self.changing, self.earlier_lengths, self._findings = experience
         self.lengths: dict[Origin, int] = {}
         self.frozen_containers: dict[Origin, None] = {}  # those that could change, but mustn't
-        self.makes_loose: dict[str, None] = {}  # attributes that it may set on single agents
+        self.preparations: dict[Hashable, Callable[[Population], object]] = {}
         self.frozen: dict[Origin, object] = {}  # constants that are compiled in
         self.numbers: dict[Origin, Var] = {}
         self.arrays: dict[Array, FindArray] = {}
         self.homes: dict[Var, Home] = {}  # where a variable goes if the kernel changes it
+        self.paged: dict[Array, SavedPages] = {}
+        self.launch = Var("launch", int)  # a number that no earlier launch had, for those pages
+        self._origins: dict[Array, Origin] = {}
         # These two are ordered sets, since a guard may rely on those before it.
         self.launch_guards: dict[Guard, None] = {}
         self.bind_guards: dict[Guard, None] = {}
@@ -87,6 +100,13 @@ class Inputs:
     def learn_once(self, finding: Hashable) -> None:
         if finding not in self._findings:
             self.learn(finding, "")
+
+    def prepare(self, key: Hashable, change: Callable[[Population], object], is_done: bool) -> None:
+        """Have a harmless change made to each population before the kernel is bound to it."""
+        self.preparations[key] = change
+        if not is_done:
+            change(self.model.instance._population)
+            raise StartOver
 
     def is_general(self) -> bool:
         """Whether a kernel of this run was too narrow, so that none may take short cuts."""
@@ -172,6 +192,43 @@ class Inputs:
 
         return self._array(("scratch", purpose, dtype), Array(purpose, dtype), find)
 
+    def list_buffer(self, purpose: str, dtype: str) -> Array:
+        """A working array with room for the `longest_list`."""
+
+        def find(population: Population) -> NDArray[Any]:
+            length = population.capacity + population.most_links + _SPARE_ROOM
+            return population.scratch[purpose, dtype, length, False]
+
+        return self._array(("scratch", purpose, dtype), Array(purpose, dtype), find)
+
+    def longest_list(self) -> Expr:
+        links = self.number(POPULATION.attribute("most_links"), int, "most_links")
+        return self.capacity() + links + _SPARE_ROOM
+
+    def array_at(self, origin: Origin, stem: str, dtype: str) -> Array:
+        """An array that is found from the population."""
+        array = self._array(origin, Array(stem, dtype), origin.in_population)
+        self._origins[array] = origin
+        return array
+
+    def length_of(self, array: Array) -> Var:
+        """For one from `array_at`."""
+        return self.number(self._origins[array].passed_to(len), int, "length")
+
+    def saved_pages(self, array: Array, page_bits: int) -> SavedPages:
+        """For one from `array_at`, whose length is a whole number of pages."""
+        origin = self._origins[array]
+
+        def beside(purpose: str, dtype: str, shift: int) -> Array:
+            def find(population: Population) -> NDArray[Any]:
+                length = len(origin.in_population(population)) >> shift
+                return population.scratch[f"{origin} {purpose}", dtype, length, True]
+
+            return self._array((origin, purpose), Array(f"{array.stem} {purpose}", dtype), find)
+
+        stamps, copy = beside("stamps", "int64", page_bits), beside("before", array.dtype, 0)
+        return self.paged.setdefault(array, SavedPages(stamps, copy, page_bits))
+
     def _array(self, key: Hashable, array: Array, find: FindArray) -> Array:
         if key not in self._arrays_by_key:
             self._arrays_by_key[key] = array
@@ -228,10 +285,8 @@ class Inputs:
 
     def make_loose(self, name: str) -> None:
         """For code that sets such an attribute. The population is told when a kernel is bound."""
-        self.makes_loose[name] = None
-        if not self.is_loose(name):
-            self.model.instance._population.note_attribute(name, None)
-            raise StartOver
+        note = operator.methodcaller("note_attribute", name, None)
+        self.prepare(("loose", name), note, is_done=self.is_loose(name))
 
     def node_label(self, row: Expr) -> Expr:
         """For a model that `has_numbered_nodes`."""

@@ -7,8 +7,11 @@ keeps their origins, and looks there before each launch.
 from __future__ import annotations
 
 import abc
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
+from types import CodeType
+from typing import Any
 
 # The objects that the source of some origins refers to, by their names in that source.
 Namespace = dict[str, object]
@@ -37,6 +40,16 @@ class Origin(abc.ABC):
         """The object that is there now. This is for origins that aren't per launch."""
         namespace: Namespace = {}
         return eval(self.source(namespace), namespace)
+
+    def in_population(self, population: object) -> Any:
+        """The same, for an origin that starts from `POPULATION`."""
+        namespace: Namespace = {"population": population}
+        return eval(_compiled(self.source(namespace)), namespace)
+
+
+@functools.lru_cache(maxsize=256)
+def _compiled(source: str) -> CodeType:
+    return compile(source, "<allerta origin>", "eval")
 
 
 @dataclass(frozen=True)

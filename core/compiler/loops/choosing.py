@@ -1,12 +1,13 @@
 """The agents that a `where` picks: all of them as a set of rows, or one at random."""
 
 import inspect
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from allerta.core import selection
 from allerta.core.compiler.errors import Unsupported
 from allerta.core.compiler.inputs.guards import Not, Same, is_still
-from allerta.core.compiler.inputs.origins import Fixed
+from allerta.core.compiler.inputs.origins import POPULATION, Fixed
 from allerta.core.compiler.ir.nodes import Const, Expr, Var, to_int
 from allerta.core.compiler.loops.rows import RowSet, Span, select_rows
 from allerta.core.compiler.meaning import agents, attributes
@@ -38,12 +39,7 @@ class Choice:
     span: Span
 
     @classmethod
-    def of(cls, context: Context, action: Value, where: Value) -> "Choice":
-        try:
-            scope = context.model.selector.scope(_as_written(action), _as_written(where))
-        except InputError as error:
-            raise Unsupported(str(error)) from None
-        _guard_scope(context, action, where)
+    def of(cls, context: Context, where: Value, scope: selection.Scope) -> "Choice":
         span = Span.of_turtles(context) if scope.on_turtles else Span.of_nodes(context)
         return cls(where, scope, span)
 
@@ -58,7 +54,7 @@ class Choice:
             eligible = context.code.let(eligible & agents.is_alive(context, anyone))
 
         def holds() -> Value:
-            result = self._condition(context, self.agent(context, anyone.row))
+            result = condition(context, self.where, self.agent(context, anyone.row))
             return Number(truth(context, result), bool)
 
         return as_number(context.code.branch(eligible, holds, lambda: FALSE)).expr
@@ -85,27 +81,46 @@ class Choice:
         places = Number(self.span.length, int)
         return context.call_own(selection.draw, context.the_stream, places, Callback(candidate))
 
-    def _condition(self, context: Context, agent: AgentRef) -> Value:
-        if self.where == NONE or isinstance(_as_written(self.where), type):
-            return TRUE  # the scope has seen to it
-        name = name_of(context, self.where)
-        if not name:
-            return context.call(self.where, [agent])
 
-        def called_if_possible(value: Value) -> Value:
-            if isinstance(value, Object):
-                context.code.give_up_if(context.heap.unchecked("PyCallable_Check", value).equals(1))
-            is_function = isinstance(value, Known) and callable(value.object)
-            return (
-                context.call(value, []) if is_function or isinstance(value, BoundMethod) else value
-            )
+def scope_of(context: Context, action: Value, where: Value) -> selection.Scope:
+    try:
+        scope = context.model.selector.scope(_as_written(action), _as_written(where))
+    except InputError as error:
+        raise Unsupported(str(error)) from None
+    _guard_scope(context, action, where)
+    return scope
 
-        return context.code.cases(attributes.read(context, agent, name), called_if_possible)
+
+def condition(context: Context, where: Value, agent: Value) -> Value:
+    """What a `where` gives for an agent, or a link, that is in its scope."""
+    if where == NONE or isinstance(_as_written(where), type):
+        return TRUE  # the scope has seen to it
+    name = name_of(context, where)
+    if not name:
+        return context.call(where, [agent])
+
+    def called_if_possible(value: Value) -> Value:
+        if isinstance(value, Object):
+            context.code.give_up_if(context.heap.unchecked("PyCallable_Check", value).equals(1))
+        is_function = isinstance(value, Known) and callable(value.object)
+        return context.call(value, []) if is_function or isinstance(value, BoundMethod) else value
+
+    return context.code.cases(attributes.read(context, agent, name), called_if_possible)
+
+
+def act(context: Context, action: Value, args: Sequence[Value], agent: Value) -> Value:
+    if name := name_of(context, action):
+        context.call(attributes.read(context, agent, name), args)
+    else:
+        context.call(action, [agent, *args])
+    return NONE
 
 
 def _guard_scope(context: Context, action: Value, where: Value) -> None:
     """Guard all that the scope was worked out from."""
-    inputs, classes = context.inputs, context.model.classes
+    inputs, classes = context.inputs, context.model.selector.all_classes
+    own_link_class = context.model.instance._population.own_link_class
+    inputs.guard(is_still(POPULATION.attribute("own_link_class"), own_link_class), once=True)
     for name in context.model.selector.names_that_matter(_as_written(action), _as_written(where)):
         inputs.is_loose(name)
         for cls in classes:
@@ -122,7 +137,7 @@ def _guard_scope(context: Context, action: Value, where: Value) -> None:
 def _guard_membership(context: Context, behaviour: Known) -> None:
     """A function stands for its name for as long as a class has it under that name."""
     inputs, function, name = context.inputs, behaviour.object, name_of(context, behaviour)
-    for cls in context.model.classes:
+    for cls in context.model.selector.all_classes:
         if name:
             for base in cls.__mro__:
                 if vars(base).get(name) is function:

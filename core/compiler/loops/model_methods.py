@@ -4,7 +4,8 @@ import numpy as np
 
 from allerta.core.compiler.errors import Unsupported, plain_python
 from allerta.core.compiler.ir.nodes import Expr, Var
-from allerta.core.compiler.loops.choosing import Choice
+from allerta.core.compiler.loops.choosing import Choice, scope_of
+from allerta.core.compiler.loops.over_links import LinkChoice
 from allerta.core.compiler.loops.request import Request
 from allerta.core.compiler.meaning import agent_sets, attributes
 from allerta.core.compiler.meaning.context import Intrinsic
@@ -62,7 +63,11 @@ def write_ask(
             translator.overriding(_in_an_agent(translator)),
             translator.code.handling([]),
         ):
-            choice = Choice.of(translator, action, where)
+            choice = _choice(translator, action, where)
+            if isinstance(choice, LinkChoice):
+                if action == NONE:
+                    return choice.count(translator)
+                return choice.ask(translator, action, shuffle, at_most, args)
             if action != NONE:
                 return Request(action, choice, shuffle, at_most, args).write(translator)
             if not choice.scope.classes:
@@ -70,6 +75,11 @@ def write_ask(
             return choice.members(translator).count(translator)
     finally:
         translator.asks_inside -= 1
+
+
+def _choice(translator: Translator, action: Value, where: Value) -> Choice | LinkChoice:
+    scope = scope_of(translator, action, where)
+    return LinkChoice(where) if scope.on_links else Choice.of(translator, where, scope)
 
 
 def _ask(
@@ -105,7 +115,7 @@ def _count_one_by_one(translator: Translator, model: Value, where: Value = NONE)
     _require_own(translator, model)
     if where == NONE:
         return _count_everybody(translator)
-    return translator.code.number(Choice.of(translator, NONE, where).count(translator), int)
+    return translator.code.number(_choice(translator, NONE, where).count(translator), int)
 
 
 def _count_everybody(translator: Translator) -> Value:
@@ -116,7 +126,7 @@ def _count_everybody(translator: Translator) -> Value:
 
 def _one_of(translator: Translator, model: Value, where: Value = NONE) -> Value:
     _require_own(translator, model)
-    return Choice.of(translator, NONE, where).one(translator)
+    return _choice(translator, NONE, where).one(translator)
 
 
 def _agents(translator: Translator, model: Value) -> Value:

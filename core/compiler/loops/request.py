@@ -8,10 +8,10 @@ import operator
 from dataclasses import dataclass
 
 from allerta.core.compiler.ir.nodes import Expr, Var, select, to_int
-from allerta.core.compiler.loops.choosing import Choice, name_of
+from allerta.core.compiler.loops.choosing import Choice, act
 from allerta.core.compiler.loops.tallies import Summing, Tally
 from allerta.core.compiler.loops.trials import try_out
-from allerta.core.compiler.meaning import agents, attributes
+from allerta.core.compiler.meaning import agents
 from allerta.core.compiler.meaning.values import NONE, Value
 from allerta.core.compiler.reading.translator import Translator
 
@@ -41,11 +41,7 @@ class Request:
         return acted
 
     def _act(self, translator: Translator, row: Expr) -> None:
-        agent = self.choice.agent(translator, row)
-        if name := name_of(translator, self.action):
-            translator.call(attributes.read(translator, agent, name), self.args)
-        else:
-            translator.call(self.action, [agent, *self.args])
+        act(translator, self.action, self.args, self.choice.agent(translator, row))
 
     # Tallies
 

@@ -51,8 +51,8 @@ def classes_still_fit():
 
 def bind(population):
     model = population.model
-    for name in makes_loose:
-        population.note_attribute(name, None)
+    for prepare in preparations:
+        prepare(population)
     try:
         if not ({bind_guards}):
             return None
@@ -81,7 +81,7 @@ def make_launcher(function: Function, native: Callable[..., int], inputs: Inputs
     namespace: Namespace = {
         "kernel": native,
         "address_of_items": _address_of_items,
-        "makes_loose": list(inputs.makes_loose),
+        "preparations": list(inputs.preparations.values()),
         "finders": [inputs.arrays[array] for array in arrays],
     }
 

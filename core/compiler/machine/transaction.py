@@ -2,7 +2,8 @@
 
 A kernel that may give up first copies the columns that it may write, and on giving up it copies
 them back. One that finishes stores the globals that it changed. Both happen in machine code, where
-Ctrl-C can't come between two steps. Changes to Python's objects are undone from the `journal`.
+Ctrl-C can't come between two steps. Changes to Python's objects are undone from the `journal`, and
+those to links from the pages that were saved as they were first written.
 """
 
 import sys
@@ -11,7 +12,7 @@ from allerta.core.compiler.inputs.inputs import POSITION, Home, Inputs
 from allerta.core.compiler.ir import operations
 from allerta.core.compiler.ir.builder import Builder
 from allerta.core.compiler.ir.effects import effects_of
-from allerta.core.compiler.ir.nodes import Apply, Const, Expr, Statement, Var, apply, walk
+from allerta.core.compiler.ir.nodes import Apply, Assign, Const, Expr, Statement, Var, apply, walk
 from allerta.core.compiler.machine import journal
 from allerta.core.storage import is_int_enum
 
@@ -32,6 +33,7 @@ def as_transaction(
         for field in sorted(effects.written_fields()):
             if inputs.model.column_types[field] != "object":  # which is in the journal
                 _back_up(begin, undo, inputs, field)
+    _restore_pages(begin, undo, inputs)
     assert effects.changes_model.issubset(inputs.homes), "a changed global would be lost"
     for variable, home in inputs.homes.items():
         if variable in effects.changes_model:
@@ -53,6 +55,19 @@ def _back_up(begin: Builder, undo: Builder, inputs: Inputs, field: str) -> None:
     copy = inputs.scratch(f"{field} before", model.column_types[field], lambda rows: rows)
     begin.perform(operations.COPY, copy, first, column, first, count)
     undo.perform(operations.COPY, column, first, copy, first, count)
+
+
+def _restore_pages(begin: Builder, undo: Builder, inputs: Inputs) -> None:
+    if not inputs.paged:
+        return
+    launches = inputs.scratch("launches", "int64", lambda _rows: 1)
+    begin.add(Assign(inputs.launch, launches[0] + 1))
+    begin.store(launches, 0, inputs.launch)
+    for array, (stamps, copy, page_bits) in inputs.paged.items():
+        with undo.for_range(0, inputs.length_of(array) >> page_bits) as page:
+            first = undo.let(page << page_bits)
+            with undo.inside(undo.if_else(stamps[page].equals(inputs.launch)).if_true):
+                undo.perform(operations.COPY, array, first, copy, first, 1 << page_bits)
 
 
 def _store(commit: Builder, inputs: Inputs, variable: Var, home: Home) -> None:

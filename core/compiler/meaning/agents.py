@@ -1,52 +1,31 @@
 """What can be known of an agent from its row: its fields, its class, and whether it is alive."""
 
-import operator
-from collections import Counter, deque
 from collections.abc import Callable, Collection, Sequence
-
-import numpy as np
 
 from allerta.core.agent import Agent
 from allerta.core.compiler.inputs.origins import POPULATION
 from allerta.core.compiler.ir import operations
 from allerta.core.compiler.ir.nodes import Const, Expr
+from allerta.core.compiler.meaning import fields
 from allerta.core.compiler.meaning.context import Context
-from allerta.core.compiler.meaning.objects import boxing
 from allerta.core.compiler.meaning.plainness import refuse_hooks
-from allerta.core.compiler.meaning.values import AgentRef, Object, Value
+from allerta.core.compiler.meaning.values import AgentRef, Value
 from allerta.core.fields import Field
 
 CLASSES_CHANGE = "code assigns to an agent's __class__"
-_LIKELY_TO_STAY = (list, deque, set, dict, Counter, np.ndarray)
 
 
 def read_field(context: Context, agent: AgentRef, field: Field) -> Value:
-    kind, stored = field.storage.kind, context.inputs.column(field.name)[agent.row]
-    if kind is not object:
-        return context.code.number(stored.differs_from(0) if kind is bool else stored, kind)
-    thing = Object(context.code.let(stored))
-    # A field that starts as a list nearly always stays one, and knowing so saves much code.
-    default = field.default
-    likely = default.factory if default.factory else type(default.value)
-    if not any(likely is one for one in _LIKELY_TO_STAY) or context.inputs.is_general():
-        return thing
-    assert isinstance(likely, type)
-    context.code.perform(operations.TOO_NARROW_IF, ~context.heap.has_type(thing, [likely]))
-    return Object(thing.address, likely)
+    return fields.value_of(context, field, context.inputs.column(field.name)[agent.row])
 
 
 def write_field(context: Context, agent: AgentRef, field: Field, value: Value) -> None:
-    code, heap, column = context.code, context.heap, context.inputs.column(field.name)
-    if field.storage.kind is not object:
-        code.store(column, agent.row, context.numbers.stored(value, field.storage).expr)
-        return
-    new, old = boxing.box(context, value), Object(code.let(column[agent.row]))
-    with code.inside(code.if_else(new.address.differs_from(old.address)).if_true):
-        array = Object(context.inputs.address_at(POPULATION.attribute("columns").item(field.name)))
-        heap.on_undo(operator.setitem, array, heap.new("PyLong_FromLongLong", agent.row), old)
-        heap.add_reference(new.address)
-        code.store(column, agent.row, new.address)
-        code.perform(operations.PYTHON_API["Py_DecRef"], old.address)
+    column = context.inputs.column(field.name)
+    if field.storage.kind is object:
+        origin = POPULATION.attribute("columns").item(field.name)
+        fields.store_object(context, column, origin, agent.row, value)
+    else:
+        context.code.store(column, agent.row, context.numbers.stored(value, field.storage).expr)
 
 
 def as_it_may_be_now(context: Context, agent: AgentRef) -> AgentRef:

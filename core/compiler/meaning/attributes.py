@@ -8,14 +8,20 @@ from allerta.core.compiler.errors import Unsupported
 from allerta.core.compiler.inputs.census import is_users_class
 from allerta.core.compiler.inputs.guards import has_type
 from allerta.core.compiler.ir import operations
-from allerta.core.compiler.meaning import agents, held_attributes, instances, known_attributes
+from allerta.core.compiler.meaning import (
+    agents,
+    held_attributes,
+    instances,
+    known_attributes,
+    links,
+)
 from allerta.core.compiler.meaning.capturing import capture
 from allerta.core.compiler.meaning.context import Context
 from allerta.core.compiler.meaning.members import ABSENT, Member, bind, dispatch, find_member
 from allerta.core.compiler.meaning.objects import boxing, in_python, references
 from allerta.core.compiler.meaning.objects.primitives import type_of
 from allerta.core.compiler.meaning.raw_columns import RawColumns
-from allerta.core.compiler.meaning.structures import Structure
+from allerta.core.compiler.meaning.structures import Handle, Structure
 from allerta.core.compiler.meaning.values import (
     NONE,
     AgentRef,
@@ -49,6 +55,8 @@ class Super(Structure):
                 return _read_agent(context, agent, name, after=after)
             case Known(object=after), Object(kind=type() as cls):
                 return bind(context, self.instance, find_member(context, cls, name, after))
+            case Known(object=after), Handle(python_type=type() as cls):
+                return bind(context, self.instance, find_member(context, cls, name, after))
             case Known(object=after), Known(object=thing):
                 return bind(context, self.instance, find_member(context, type(thing), name, after))
         return super().attribute(context, name)
@@ -78,7 +86,13 @@ def _read(context: Context, owner: Value, name: str, default: Value | None) -> V
         case AgentRef():
             return _read_agent(context, owner, name, default)
         case Object():
-            return _read_held(context, owner, name, default)
+            return links.if_link(
+                context,
+                owner,
+                name,
+                lambda link: link.attribute(context, name),
+                lambda: _read_held(context, owner, name, default),
+            )
         case Structure():
             return owner.attribute(context, name)
         case Number(kind=kind) if issubclass(kind, enum.Enum) and name == "value":
@@ -211,10 +225,10 @@ def write(context: Context, owner: Value, name: str, value: Value) -> None:
     def on(option: Value) -> None:
         if isinstance(option, AgentRef):
             _write_agent(context, option, name, value)
-        elif isinstance(option, Object) and option.kind is None and _do_agents_have(context, name):
-            references.if_agent(context, option, on, lambda: on_another_object(option))
         elif isinstance(option, Object):
-            instances.write(context, option, name, value)
+            links.if_link(context, option, name, on, lambda: on_object(option))
+        elif isinstance(option, Structure):
+            option.set_attribute(context, name, value)
         elif option == context.the_model:
             known_attributes.write_model(context, name, value)
         elif option == NONE:
@@ -223,6 +237,12 @@ def write(context: Context, owner: Value, name: str, value: Value) -> None:
             instances.write(context, boxing.box(context, option), name, value)
         else:
             raise Unsupported(f"compiled code can't set .{name} of {option.describe()}")
+
+    def on_object(thing: Object) -> None:
+        if thing.kind is None and _do_agents_have(context, name):
+            references.if_agent(context, thing, on, lambda: on_another_object(thing))
+        else:
+            instances.write(context, thing, name, value)
 
     def on_another_object(thing: Object) -> None:
         _assume_agent(context, name)

@@ -14,7 +14,7 @@ from allerta.core.compiler.meaning.context import Context
 from allerta.core.compiler.meaning.fixed_items import FixedTuple
 from allerta.core.compiler.meaning.objects import boxing, checks, containers
 from allerta.core.compiler.meaning.plainness import is_plain
-from allerta.core.compiler.meaning.structures import Structure
+from allerta.core.compiler.meaning.structures import Handle, Structure
 from allerta.core.compiler.meaning.values import (
     FALSE,
     TRUE,
@@ -216,6 +216,10 @@ def _are_identical(context: Context, a: Value, b: Value) -> Expr:
             return context.numbers.compare("==", a, b) if a.kind is b.kind else Const(False)
         case AgentRef(), AgentRef():
             return context.code.let(a.row.equals(b.row))
+        case Handle(), Handle():
+            return _are_one_handle(context, a, b)
+        case (Handle(), AgentRef()) | (AgentRef(), Handle()):
+            return Const(False)
         case (Object(), _) | (_, Object()):
             return _have_one_address(context, a, b)
         case Structure(), Structure() if a.site is not None and b.site is not None:
@@ -232,6 +236,12 @@ def _are_identical(context: Context, a: Value, b: Value) -> Expr:
     if _is_this_very_object(a) or _is_this_very_object(b):
         return Const(False)
     return _refuse(a, b)
+
+
+def _are_one_handle(context: Context, a: Handle, b: Handle) -> Expr:
+    if a.family() != b.family():
+        return Const(False)
+    return context.code.let(a.number.expr.equals(b.number.expr))
 
 
 def _have_one_address(context: Context, a: Value, b: Value) -> Expr:
@@ -258,6 +268,8 @@ def _are_equal(context: Context, a: Value, b: Value) -> Expr | None:
     match a, b:
         case AgentRef(), AgentRef():
             return context.code.let(a.row.equals(b.row))
+        case Handle(), Handle():
+            return _are_one_handle(context, a, b)
         case Known(), Known():
             if _is_settled(a) and _is_settled(b):
                 return Const(bool(a.object == b.object))

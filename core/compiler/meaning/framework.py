@@ -1,16 +1,18 @@
 """The intrinsics for what Allerta gives every agent: random draws, its node and its links."""
 
+from functools import partial
+
 from allerta.core.agent import Agent
 from allerta.core.compiler.errors import Unsupported
 from allerta.core.compiler.inputs.inputs import LABELS, Direction
 from allerta.core.compiler.ir import operations
 from allerta.core.compiler.ir.nodes import Var, apply
 from allerta.core.compiler.meaning.context import Context, Intrinsic
+from allerta.core.compiler.meaning.link_tables import Table
 from allerta.core.compiler.meaning.neighbors import Links, Neighbors
+from allerta.core.compiler.meaning.partners import partners, weighted_partners
 from allerta.core.compiler.meaning.values import NONE, AgentRef, Known, Number, Object, Value
 from allerta.core.stream import Stream
-
-_OUT, _IN = Direction(incoming=False), Direction(incoming=True)
 
 
 def advance_stream(context: Context) -> Var:
@@ -46,6 +48,18 @@ def _node(context: Context, agent: AgentRef) -> Value:
     return heap.new("PyObject_GetItem", labels, row)
 
 
+def _neighbors(context: Context, agent: AgentRef, *, incoming: bool) -> Value:
+    if table := Table.if_any(context, "nodes"):
+        return partners(context, table, agent, incoming)
+    return Neighbors(agent, Direction(incoming))
+
+
+def _links(context: Context, agent: AgentRef, *, incoming: bool) -> Value:
+    if table := Table.if_any(context, "nodes"):
+        return weighted_partners(context, table, agent, incoming)
+    return Links(agent, Direction(incoming))
+
+
 def _layer_neighbors(context: Context, agent: AgentRef, layer: Value) -> Value:
     if not (isinstance(layer, Known) and isinstance(layer.object, str) and layer.object):
         raise Unsupported("the name of a layer must be fixed text")
@@ -62,9 +76,9 @@ INTRINSICS: dict[object, Intrinsic] = {
     Stream.random: _random,
     Stream._below: _below,
     getter(Agent, "node"): _node,
-    getter(Agent, "neighbors"): lambda context, agent: Neighbors(agent, _OUT),
-    getter(Agent, "in_neighbors"): lambda context, agent: Neighbors(agent, _IN),
-    getter(Agent, "links"): lambda context, agent: Links(agent, _OUT),
-    getter(Agent, "in_links"): lambda context, agent: Links(agent, _IN),
+    getter(Agent, "neighbors"): partial(_neighbors, incoming=False),
+    getter(Agent, "in_neighbors"): partial(_neighbors, incoming=True),
+    getter(Agent, "links"): partial(_links, incoming=False),
+    getter(Agent, "in_links"): partial(_links, incoming=True),
     Agent.layer_neighbors: _layer_neighbors,
 }

@@ -8,6 +8,7 @@ from allerta.core.compiler.meaning import (
     framework,
     instances,
     iterators,
+    links,
     numpy_functions,
     pure_functions,
     sets,
@@ -24,7 +25,16 @@ def by_identity(intrinsics: Mapping[object, Intrinsic]) -> dict[int, Intrinsic]:
     return {id(function): intrinsic for function, intrinsic in intrinsics.items()}
 
 
-_TABLES = (builtin_functions, framework, iterators, numpy_functions, pure_functions, sets, turtles)
+_TABLES = (
+    builtin_functions,
+    framework,
+    iterators,
+    links,
+    numpy_functions,
+    pure_functions,
+    sets,
+    turtles,
+)
 _INTRINSICS = by_identity({key: one for table in _TABLES for key, one in table.INTRINSICS.items()})
 
 

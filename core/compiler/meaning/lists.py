@@ -1,4 +1,4 @@
-"""Lists of numbers or of agents whose length never changes, in a form that needs no objects.
+"""Lists of numbers, agents or links whose length never changes, in a form that needs no objects.
 
 Each place in the code that builds one has a buffer of its own. A list that turns out to grow, to
 be stored, or to hold anything else is translated again as a real one. So are all lists, if a kernel
@@ -13,31 +13,36 @@ from allerta.core.compiler.ir import operations
 from allerta.core.compiler.ir.nodes import Array, Const, Expr, select
 from allerta.core.compiler.meaning.context import Context
 from allerta.core.compiler.meaning.fixed_items import FixedItems, FixedList, FixedTuple
+from allerta.core.compiler.meaning.merging import shape_of
 from allerta.core.compiler.meaning.objects import boxing
 from allerta.core.compiler.meaning.objects.primitives import is_iterator
-from allerta.core.compiler.meaning.structures import Indexed, Visit, iterate
+from allerta.core.compiler.meaning.structures import Handle, Indexed, Visit, iterate
 from allerta.core.compiler.meaning.values import NONE, AgentRef, Number, Object, Value, options
 
 _MAX_BUFFERS = 1024
-_SPARE_ROOM = 4096  # a buffer has this many more places than the population has rows
-_NOBODY = -1  # in a list of agents, this stands for None
+_NOBODY = -1  # in a list of agents or links, this stands for None
 
 Fill = Callable[[Visit], None]
 
 
 @dataclass(frozen=True)
 class _Contents:
-    """What a list holds: numbers of one `kind`, or else (as `AgentRef`) agents."""
+    """What a list holds: numbers of one `kind`, agents (as `AgentRef`), or handles of one shape."""
 
-    kind: type
+    kind: type | Value
     classes: frozenset[type[Agent]] = frozenset()
     may_be_none: bool = False
 
     def joined(self, other: "_Contents") -> "_Contents | None":
-        if self.kind is not other.kind:
-            return None
+        kinds = {one.kind for one in (self, other) if one != _ONLY_NONE} or {AgentRef}
         may_be_none = self.may_be_none or other.may_be_none
-        return _Contents(self.kind, self.classes | other.classes, may_be_none)
+        kind = kinds.pop()
+        if kinds or (may_be_none and isinstance(kind, type) and kind is not AgentRef):
+            return None
+        return _Contents(kind, self.classes | other.classes, may_be_none)
+
+
+_ONLY_NONE = _Contents(AgentRef, may_be_none=True)
 
 
 @dataclass(frozen=True)
@@ -72,16 +77,21 @@ class BufferedList(Indexed):
     def item_at(self, context: Context, place: Expr) -> Value:
         code, contents = context.code, self.contents
         stored = self._buffer(context)[place]
-        if contents.kind is not AgentRef:
-            return code.number(
-                stored.differs_from(0) if contents.kind is bool else stored, contents.kind
-            )
+        kind = contents.kind
+        if isinstance(kind, type) and kind is not AgentRef:
+            return code.number(stored.differs_from(0) if kind is bool else stored, kind)
         row = code.let(stored)
+
+        def item(number: Expr) -> Value:
+            if isinstance(kind, Value):
+                return kind.with_parts([Number(number, int)])
+            return AgentRef(number, contents.classes)
+
         if not contents.may_be_none:
-            return AgentRef(row, contents.classes)
+            return item(row)
         # Code without branches reads through a row even where it doesn't use what it finds.
-        agent = AgentRef(code.let(select(row >= 0, row, 0)), contents.classes)
-        return code.branch(row.equals(_NOBODY), lambda: NONE, lambda: agent)
+        found = item(code.let(select(row >= 0, row, 0)))
+        return code.branch(row.equals(_NOBODY), lambda: NONE, lambda: found)
 
     def set_item(self, context: Context, key: Value, value: Value) -> None:
         place = self.place_of(context, key)
@@ -118,7 +128,7 @@ def collect(context: Context, fill: Fill, kind: type = list) -> Value:
         contents = stored and (contents or stored[1]).joined(stored[1])
         if not (stored and contents):
             context.inputs.learn(site, f"a list can't hold {item.describe()}")
-        code.perform(operations.TOO_NARROW_IF, count >= context.inputs.capacity() + _SPARE_ROOM)
+        code.perform(operations.TOO_NARROW_IF, count >= context.inputs.longest_list())
         code.store(_buffer(context, site, contents.kind), count, stored[0])
         code.increase(count, 1)
 
@@ -166,8 +176,10 @@ def _as_stored(item: Value) -> tuple[Expr, _Contents] | None:
         return item.expr, _Contents(item.kind)
     if isinstance(item, AgentRef):
         return item.row, _Contents(AgentRef, item.classes)
+    if isinstance(item, Handle):
+        return item.number.expr, _Contents(shape_of(item))
     if item == NONE:  # as where `cell_at` is past the edge
-        return Const(_NOBODY), _Contents(AgentRef, may_be_none=True)
+        return Const(_NOBODY), _ONLY_NONE
     return None
 
 
@@ -175,7 +187,7 @@ def _stamps(context: Context) -> Array:
     return context.inputs.scratch("list stamps", "int64", lambda _rows: _MAX_BUFFERS)
 
 
-def _buffer(context: Context, site: Hashable, kind: type) -> Array:
+def _buffer(context: Context, site: Hashable, kind: type | Value) -> Array:
     dtype = "float64" if kind is float else "int64"
     name = f"list {context.list_sites[site]}"
-    return context.inputs.scratch(name, dtype, lambda rows: rows + _SPARE_ROOM)
+    return context.inputs.list_buffer(name, dtype)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from allerta.core.compiler.errors import Unsupported
-from allerta.core.compiler.meaning import attributes, instances, sorting
+from allerta.core.compiler.meaning import attributes, instances, links, sorting
 from allerta.core.compiler.meaning.context import Context, Keywords
 from allerta.core.compiler.meaning.fixed_items import FixedDict, FixedSet
 from allerta.core.compiler.meaning.objects import (
@@ -97,9 +97,12 @@ class _Method(Structure):
         def otherwise() -> Value:
             return instances.by_class(context, owner, classes, on_instance, on_another)
 
-        return (
-            references.if_agent(context, owner, on_agent, otherwise) if is_agents else otherwise()
-        )
+        def on_no_link() -> Value:
+            if is_agents:
+                return references.if_agent(context, owner, on_agent, otherwise)
+            return otherwise()
+
+        return links.if_link(context, owner, self.name, on_agent, on_no_link)
 
     def _on_container(
         self, context: Context, owner: Value, arguments: Sequence[Value], keywords: Keywords

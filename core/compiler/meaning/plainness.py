@@ -5,6 +5,7 @@ from collections.abc import Collection
 from typing import Any
 
 from allerta.core.compiler.errors import Unsupported
+from allerta.core.links import Link
 from allerta.core.turtles import Turtle
 
 TEXT_METHODS = {"__str__", "__repr__", "__format__"}
@@ -26,7 +27,7 @@ def special_methods(kind: type) -> dict[str, object]:
     """Those that are neither Python's own nor every agent's."""
     found = {}
     for base in reversed(kind.__mro__):
-        if base.__module__ in _PYTHONS_OWN or base in Turtle.__mro__:
+        if base.__module__ in _PYTHONS_OWN or base in Turtle.__mro__ or base is Link:
             continue
         for name, member in vars(base).items():
             is_special = name.startswith("__") and name.endswith("__") and callable(member)

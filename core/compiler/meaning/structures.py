@@ -91,8 +91,27 @@ class Structure(Value):
     def attribute(self, context: Context, name: str) -> Value:
         raise Unsupported(f"compiled code can't read .{name} of {self.called}")
 
+    def set_attribute(self, context: Context, name: str, value: Value) -> None:
+        raise Unsupported(f"compiled code can't set .{name} of {self.called}")
+
     def call(self, context: Context, arguments: Sequence[Value], keywords: Keywords) -> Value:
         raise Unsupported(f"compiled code can't call {self.called}")
+
+
+@dataclass(frozen=True)
+class Handle(Structure):
+    """A Python object that one number stands for, as long as nothing needs the object itself."""
+
+    number: Number
+
+    part_names = ("number",)
+
+    @abc.abstractmethod
+    def as_object(self, context: Context) -> Object:
+        """The same one for the same number."""
+
+    def truth(self, context: Context) -> Expr:
+        return Const(True)
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 
 from allerta.core import turtles
 from allerta.core.agent import Agent
-from allerta.core.compiler.inputs.origins import Fixed
 from allerta.core.compiler.ir import operations
 from allerta.core.compiler.ir.nodes import Expr
 from allerta.core.compiler.meaning import agents
-from allerta.core.compiler.meaning.capturing import capture
 from allerta.core.compiler.meaning.context import Context, Intrinsic
+from allerta.core.compiler.meaning.defaults import default_of, inherited
 from allerta.core.compiler.meaning.framework import getter
+from allerta.core.compiler.meaning.link_tables import Table
 from allerta.core.compiler.meaning.members import bind, find_member, guard_field
 from allerta.core.compiler.meaning.objects import references
+from allerta.core.compiler.meaning.partners import partners, weighted_partners
 from allerta.core.compiler.meaning.structures import Structure, Visit
 from allerta.core.compiler.meaning.values import (
     NONE,
@@ -23,12 +24,7 @@ from allerta.core.compiler.meaning.values import (
     Object,
     Value,
     fixed,
-    number,
 )
-from allerta.core.defaults import Default
-from allerta.core.fields import Field
-
-_NEVER_COPIED = (type(None), bool, int, float, str)
 
 
 @dataclass(frozen=True)
@@ -121,41 +117,12 @@ class _Newborn:
             if name == "_id":
                 value = self.unique_id
             elif parent and name in parent[1]._fields:
-                value = _inherited(
+                value = inherited(
                     context, field, agents.read_field(context, parent[0], parent[1]._fields[name])
                 )
             else:
-                value = _default(context, field)
+                value = default_of(context, field)
             agents.write_field(context, self.agent, field, value)
-
-
-def _inherited(context: Context, field: Field, value: Value) -> Value:
-    if not isinstance(value, Object):
-        return value
-    code, heap = context.code, context.heap
-
-    def copied() -> Value:
-        if value.kind is list and field.default.is_copied:
-            return code.branch(heap.truth(value), by_python, lambda: heap.new("PyList_New", 0))
-        return by_python()
-
-    def by_python() -> Value:
-        return heap.call(Default.inherited, heap.constant(field.default), value)
-
-    return code.branch(heap.has_type(value, _NEVER_COPIED), lambda: value, copied)
-
-
-def _default(context: Context, field: Field) -> Value:
-    default, heap = field.default, context.heap
-    if default.factory:
-        return context.call(capture(context, default.factory, Fixed(default.factory)), [])
-    if field.storage.kind is not object:
-        return number(default.value)
-    if default.is_shared:
-        return heap.constant(default.value)
-    if default.is_flat:
-        return heap.call(type(default.value).copy, heap.constant(default.value))
-    return heap.call(Default.new, heap.constant(default))
 
 
 def _initialise(context: Context, turtle: AgentRef) -> Value:
@@ -176,6 +143,15 @@ def _bury(context: Context, turtle: AgentRef, mark: Number) -> Value:
     return NONE
 
 
+def _partners(context: Context, turtle: AgentRef, incoming: Number) -> Value:
+    return partners(context, Table.needed(context, "turtles"), turtle, bool(incoming.constant))
+
+
+def _weighted_partners(context: Context, turtle: AgentRef, incoming: Number) -> Value:
+    table = Table.needed(context, "turtles")
+    return weighted_partners(context, table, turtle, bool(incoming.constant))
+
+
 def _alive(context: Context, turtle: AgentRef) -> Value:
     return Number(agents.is_alive(context, turtle), bool)
 
@@ -186,6 +162,8 @@ INTRINSICS: dict[object, Intrinsic] = {
     turtles.initialise: _initialise,
     turtles.new_turtle: _new_turtle,
     turtles.node_at: _node_at,
+    turtles.partners_of: _partners,
+    turtles.weighted_partners_of: _weighted_partners,
     turtles.turtle_at: lambda context, _model, row: context.turtle(row.expr),
     turtles.turtles_on: lambda context, _model, cell: TurtlesOn(cell),
     getter(turtles.Turtle, "alive"): _alive,

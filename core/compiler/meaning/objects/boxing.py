@@ -13,7 +13,7 @@ from allerta.core.compiler.ir.nodes import apply
 from allerta.core.compiler.meaning.context import Context, Keywords
 from allerta.core.compiler.meaning.fixed_items import FixedItems, Slice
 from allerta.core.compiler.meaning.objects import checks, references
-from allerta.core.compiler.meaning.structures import Structure, Visit, iterate
+from allerta.core.compiler.meaning.structures import Handle, Structure, Visit, iterate
 from allerta.core.compiler.meaning.values import (
     AgentRef,
     Known,
@@ -84,6 +84,8 @@ def _box(context: Context, value: Value, is_kept: bool) -> Object:
             return heap.constant(value.object)
         case Known():
             return Object(context.inputs.address_at(value.origin), type(value.object))
+        case Handle():
+            return value.as_object(context)
         case Structure():
             return _structure(context, value, is_kept)
     raise Unsupported(f"compiled code can't keep {value.describe()}")

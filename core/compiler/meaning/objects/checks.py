@@ -20,6 +20,7 @@ import numpy as np
 from allerta.core.agent import Agent
 from allerta.core.compiler.inputs.census import is_users_class
 from allerta.core.compiler.meaning.plainness import TEXT_METHODS, special_methods
+from allerta.core.links import Link
 
 DICTS = (dict, Counter, defaultdict)
 _VIEWS: tuple[type, ...] = (type({}.keys()), type({}.values()), type({}.items()))
@@ -89,7 +90,7 @@ def _parts_of(thing: Any, known: set[type]) -> Sequence[object]:
     if (
         special
         or callable(thing)
-        or not (has_only_attributes or issubclass(kind, Agent | enum.Enum))
+        or not (has_only_attributes or issubclass(kind, Agent | Link | enum.Enum))
     ):
         give_up("an operation on", thing)
     known.add(kind)
