@@ -77,7 +77,11 @@ class Ants(Model):
 
     breeds = (Ant,)
     cell_class = Ground
-    reference_experiment: ClassVar = {"vary": {"evaporation_rate": "0:0.05:0.2"}, "repetitions": 3}
+    reference_experiment: ClassVar = {
+        "vary": {"evaporation_rate": "0:0.05:0.2"},
+        "repetitions": 3,
+        "steps": 500,
+    }
 
     size: int = param(71, min=1, slider=(31, 151), needs_setup=True, help="Cells along a side")
     population: int = param(125, min=0, slider=(0, 500), needs_setup=True, help="Ants")
