@@ -1,5 +1,6 @@
 """Hold the models against theory and published values, and write docs/validation.md."""
 
+import classics
 import ecology
 import epidemics
 import growth
@@ -20,6 +21,7 @@ SECTIONS = (
     growth.eden,
     ecology.wa_tor,
     ecology.genetic_algorithm,
+    classics.against_netlogo,
 )
 
 if __name__ == "__main__":
