@@ -55,7 +55,9 @@ class Runtime:
             self.builder.store(self.builder.or_(so_far, self._masked(condition)), self.trouble)
 
     def check_index(self, index: ir.Value, length: ir.Value) -> None:
-        self._stop_if(self.builder.icmp_unsigned(">=", index, length))
+        # With a hint that it is unlikely, LLVM copies the loop for each such check, at great length.
+        with self.builder.if_then(self.builder.icmp_unsigned(">=", index, length)):
+            self.builder.branch(self._exit_for(GaveUp))
 
     def ask_for_room_if(self, is_full: ir.Value) -> None:
         self._stop_if(is_full, NeedsRoom)
