@@ -257,7 +257,8 @@ def _collect_fields(cls: type[Agent]) -> None:
     declared.pop("model", None)  # annotated only to tell editors the model's class
     taken = {"_row", "_cells", "_population", "_slot", "_number"}  # which are set on each agent
     for base in cls.__mro__[1:]:
-        if base.__module__.startswith(("allerta.core.", "mesa")):
+        is_frameworks = base.__module__.startswith(("allerta.core.", "mesa"))
+        if is_frameworks and "_fields_may_hide_its_methods" not in vars(base):
             taken.update(names_in_use(base).difference(getattr(base, "_fields", ())))
     refuse_reserved(cls, declared, taken)
     cls._fields = fields_from(declared, vars(cls).get("_fields", {}))

@@ -13,7 +13,6 @@ from typing import overload
 from allerta.core import geometry
 from allerta.core.agent import Agent
 from allerta.core.declarations import class_body, is_frameworks
-from allerta.core.later_names import added_later
 from allerta.core.model_view import ModelView
 from allerta.core.turtles import (
     Breed,
@@ -38,10 +37,6 @@ from allerta.support.errors import InputError
 _CELLS_PER_TURTLE = 4
 
 
-@added_later(
-    *("go_to", "forward", "right", "left", "face", "turn_towards", "turn_away", "dx", "dy"),
-    *("distance", "towards", "offset", "in_radius", "in_cone", "cell_ahead"),
-)
 class Mover(Placed):
     """A turtle that can stand anywhere on a grid. Its `cell` follows its `x` and `y`.
 
@@ -49,6 +44,8 @@ class Mover(Placed):
     downward, as it does for cells. On a torus, all geometry takes the short way round. Where a
     method takes an `other`, that is a mover, a turtle, a cell, or a pair (x, y).
     """
+
+    _fields_may_hide_its_methods = True
 
     def __init_subclass__(cls, **kwargs: object) -> None:
         for base in cls.__mro__:
