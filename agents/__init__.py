@@ -2,6 +2,7 @@
 
 from allerta.agents.behaviours import (
     Alarmed,
+    Avoiding,
     CarefulHub,
     Immune,
     Informed,
@@ -15,6 +16,7 @@ from allerta.agents.stages import Stage, Staged
 
 __all__ = [
     "Alarmed",
+    "Avoiding",
     "CarefulHub",
     "Immune",
     "Informed",

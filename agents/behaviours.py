@@ -9,6 +9,7 @@ import math
 from collections.abc import Sequence
 
 from allerta.agents.person import Person
+from allerta.core import Agent
 
 
 class Alarmed(Person):
@@ -65,6 +66,32 @@ class Remembering(Person):
         self.alert = sum(self.past_alerts) / len(self.past_alerts)
         while len(self.past_alerts) > self.model.memory_span:
             self.past_alerts.pop(0)
+
+
+class Avoiding(Person):
+    """After perceiving, swaps each sick contact for a healthy stranger, with chance `avoidance`."""
+
+    def perceive(self) -> None:
+        super().perceive()
+        # No number is drawn while avoidance is off, so the run is the same as without this class.
+        if self.model.avoidance > 0:
+            for other in self.in_neighbors:
+                if other.sick and self.random.random() < self.model.avoidance:
+                    replace_contact(self, other)
+
+
+def replace_contact(person: Agent, contact: Agent) -> None:
+    """Move a link, with its weight, from the contact to a `healthy` stranger, if there is one."""
+    link = contact.link_with(person)
+    if link is None:  # they only happen to be near
+        return
+    stranger = person.model.one_of(
+        lambda other: other.healthy and other is not person and not other.is_linked(person)
+    )
+    if stranger is not None:
+        weight = link.weight
+        link.die()
+        stranger.link_to(person).weight = weight
 
 
 class Vaccinable(Person):

@@ -1,7 +1,9 @@
 """The model library. A class's name in kebab-case is its name on the command line."""
 
+from allerta.models.adaptive_sis import AdaptiveSIS
 from allerta.models.ants import Ants
 from allerta.models.behaviours import Behaviours
+from allerta.models.crowd import Crowd
 from allerta.models.dla import DLA
 from allerta.models.eden import Eden
 from allerta.models.flocking import Flocking
@@ -18,8 +20,10 @@ from allerta.models.wolf_sheep import WolfSheep
 __all__ = [
     "DLA",
     "SIR",
+    "AdaptiveSIS",
     "Ants",
     "Behaviours",
+    "Crowd",
     "Eden",
     "Flocking",
     "GeneticAlgorithm",
@@ -37,6 +41,8 @@ __all__ = [
 LIBRARY = (
     RiskPerception,
     Behaviours,
+    AdaptiveSIS,
+    Crowd,
     SIR,
     ReedFrost,
     NetworkSIR,

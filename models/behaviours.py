@@ -18,9 +18,9 @@ def is_set(strength: float) -> bool:
     return strength > 0
 
 
-@added_later("memory_span", "memory_share")
+@added_later("memory_span", "memory_share", "avoidance", "avoidance_share")
 class Behaviours(RiskPerception):
-    """Risk perception with alarm, hubs, fatigue, memory, vaccines, isolation, immunity and media.
+    """Risk perception with alarm, fatigue, memory, avoidance, vaccines, isolation and more.
 
     Each is off until its parameter is raised, and they combine. Try a fatigue of 0.05, which
     keeps the epidemic going. Then find how many doses end it, given at random and by degree.
@@ -77,6 +77,18 @@ class Behaviours(RiskPerception):
     )
     memory_share: float = param(
         1.0, min=0, max=1, step=0.05, needs_setup=True, help="Share of people who remember"
+    )
+
+    avoidance: float = param(
+        0.0,
+        min=0,
+        max=1,
+        step=0.05,
+        needs_setup=True,
+        help="Chance of swapping a sick contact for a healthy one",
+    )
+    avoidance_share: float = param(
+        1.0, min=0, max=1, step=0.05, needs_setup=True, help="Share of people who avoid the sick"
     )
 
     isolation: float = param(0.0, min=0, max=1, step=0.05, help="Chance of isolating when sick")
@@ -146,6 +158,9 @@ class Behaviours(RiskPerception):
         # Only those who remember get a list. Coming last, it holds alerts as they were seen.
         if later_parameter(self, "memory_span", 0):
             shares[agents.Remembering] = later_parameter(self, "memory_share", 1.0)
+        # Links stay fixed, and quicker, unless somebody avoids. That comes after all perceiving.
+        if later_parameter(self, "avoidance", 0):
+            shares = {agents.Avoiding: later_parameter(self, "avoidance_share", 1.0), **shares}
         return mixtures(self.agent_class, shares)
 
     def setup(self) -> None:

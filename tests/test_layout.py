@@ -13,14 +13,14 @@ from conftest import ROOT
 
 ORDER = ["cli", "web", "batch", "plots", "models", "agents", "theory", "core", "spaces", "support"]
 PUBLIC = {
-    "agents": "Alarmed CarefulHub Immune Informed Isolating Person Remembering Stage Staged "
-    "Vaccinable Weary",
+    "agents": "Alarmed Avoiding CarefulHub Immune Informed Isolating Person Remembering Stage "
+    "Staged Vaccinable Weary",
     "batch": "Experiment plot_results read_results",
     "cli": "main",
     "core": "Agent Cell CompileError DeadAgentError FallbackWarning InputError Int16 Int32 Int8 "
     "Link Model Mover Turtle mean_heading metric param",
-    "models": "Ants Behaviours DLA Eden Flocking GeneticAlgorithm GridSIR NetworkModel NetworkSIR "
-    "Percolation ReedFrost RiskPerception SIR WaTor WolfSheep",
+    "models": "AdaptiveSIS Ants Behaviours Crowd DLA Eden Flocking GeneticAlgorithm GridSIR "
+    "NetworkModel NetworkSIR Percolation ReedFrost RiskPerception SIR WaTor WolfSheep",
     "spaces": "Clusters LATTICES Network generate_network grid information_layer lattice "
     "measure_network read_grid read_network save_network",
     "plots": "",

@@ -119,7 +119,8 @@ class Plan:
     def _agent_fields(self) -> list[str]:
         if not self.experiment.agent_fields:
             return []
-        classes = [*unbuilt(self.model, self._real_arguments(0)).agent_shares(), *self.model.breeds]
+        model = unbuilt(self.model, self._real_arguments(0))
+        classes = [*model.agent_shares(), *model.breeds]
         known = dict.fromkeys(name for cls in classes for name in fields_of(cls))
         return [look_up(name, known, "agent field") for name in self.experiment.agent_fields]
 
