@@ -154,9 +154,7 @@ class _Lowering:
         builder = self.builder
         for statement in body:
             match statement:
-                case nodes.Assign(target, value) if target.mutable:
-                    self.store_if_running(self.value(value), self.variable(target))
-                case nodes.Assign(target, value):  # nothing outside this arm will read it
+                case nodes.Assign(target, value):
                     builder.store(self.value(value), self.variable(target))
                 case nodes.Store(array, index, value):
                     self.store_item(self.value(value), self.item(array, index))
@@ -191,14 +189,28 @@ class _Lowering:
         Agents' conditions are much like coin tosses, and a processor's wrong guess at a branch
         costs more than a short arm does.
         """
-        outer, test = self.runtime.mask, self.value(statement.test)
-        for holds, arm in (
-            (test, statement.if_true),
-            (self.builder.not_(test), statement.if_false),
-        ):
-            self.runtime.mask = holds if outer is None else self.builder.and_(outer, holds)
+        builder, outer, test = self.builder, self.runtime.mask, self.value(statement.test)
+        # Each arm starts from the same variables, and one arm's are kept. If both assign one, its
+        # old value is then dead, so that a turn of a loop needn't wait for the turn before.
+        assignments = [node for node in nodes.walk([statement]) if isinstance(node, nodes.Assign)]
+        changed = dict.fromkeys(node.target for node in assignments if node.target.mutable)
+        addresses = [self.variable(variable) for variable in changed]
+        before, after = [builder.load(address) for address in addresses], []
+        for holds, arm in ((test, statement.if_true), (builder.not_(test), statement.if_false)):
+            for address, value in zip(addresses, before, strict=True):
+                builder.store(value, address)
+            self.runtime.mask = holds if outer is None else builder.and_(outer, holds)
             self.run(arm)
+            after.append([builder.load(address) for address in addresses])
         self.runtime.mask = outer
+        for address, if_true, if_false in zip(addresses, *after, strict=True):
+            builder.store(self.choose(test, if_true, if_false), address)
+
+    def choose(self, test: ir.Value, if_true: ir.Value, if_false: ir.Value) -> ir.Value:
+        """The hint keeps LLVM from making a branch of it again."""
+        chosen = self.builder.select(test, if_true, if_false)
+        chosen.set_metadata("unpredictable", self.builder.module.add_metadata([]))
+        return chosen
 
     def loop(self, statement: nodes.While) -> None:
         builder = self.builder
@@ -237,14 +249,9 @@ class _Lowering:
     def store_item(self, value: ir.Value, address: ir.Value) -> None:
         if value.type != FLOAT:
             value = self.builder.trunc(self.runtime.to_int(value), address.type.pointee)
-        self.store_if_running(value, address)
-
-    def store_if_running(self, value: ir.Value, address: ir.Value) -> None:
-        builder = self.builder
         if self.runtime.mask is not None:
-            value = builder.select(self.runtime.mask, value, builder.load(address))
-            value.set_metadata("unpredictable", builder.module.add_metadata([]))
-        builder.store(value, address)
+            value = self.choose(self.runtime.mask, value, self.builder.load(address))
+        self.builder.store(value, address)
 
     def value(self, node: nodes.Node) -> ir.Value:
         match node:
