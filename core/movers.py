@@ -7,13 +7,12 @@ field or a method of its own called `distance` or `left`.
 from __future__ import annotations
 
 import inspect
-from collections.abc import Iterator
 from typing import overload
 
 from allerta.core import geometry
 from allerta.core.agent import Agent
 from allerta.core.declarations import class_body, is_frameworks
-from allerta.core.model_view import ModelView
+from allerta.core.searching import near
 from allerta.core.turtles import (
     Breed,
     Cell,
@@ -22,19 +21,12 @@ from allerta.core.turtles import (
     Turtle,
     give_birth,
     go_to,
-    id_at,
     node_at,
     offset_between,
-    place_at,
     place_of,
     try_to_go,
-    turtle_at,
-    turtles_on,
 )
 from allerta.support.errors import InputError
-
-# Looking at one turtle takes about as long as looking into this many cells.
-_CELLS_PER_TURTLE = 4
 
 
 class Mover(Placed):
@@ -130,7 +122,7 @@ class Mover(Placed):
     def in_radius(self, radius: float, breed: type[Breed]) -> list[Breed]: ...
     def in_radius(self, radius: float, breed: type[Turtle] | None = None) -> object:
         """The other turtles at a distance of at most `radius`, or only those of a breed."""
-        return [other for other, _across, _down in _near(self, radius, breed)]
+        return list(near(self, radius, breed))
 
     @overload
     def in_cone(self, radius: float, angle: float, breed: None = None) -> list[Turtle]: ...
@@ -140,12 +132,8 @@ class Mover(Placed):
         """Those of `in_radius` who are at most half of `angle` to either side of the heading."""
         if not angle >= 0:
             raise InputError(f"a cone's angle must be 0 or more, not {angle!r}")
-        heading = self.heading
         return [
-            other
-            for other, across, down in _near(self, radius, breed)
-            if abs(geometry.turn_between(heading, geometry.heading_of(across, down, heading)))
-            <= angle / 2
+            other for other in near(self, radius, breed) if _off_course(self, other) <= angle / 2
         ]
 
 
@@ -159,37 +147,15 @@ def _towards(mover: Mover, other: Place) -> float:
     return geometry.heading_of(across, down, mover.heading)
 
 
+def _off_course(mover: Mover, other: Place) -> float:
+    return abs(geometry.turn_between(mover.heading, _towards(mover, other)))
+
+
 def _limited(turn: float, at_most: float) -> float:
     if not at_most >= 0:
         raise InputError(f"the limit on a turn must be 0 or more, not {at_most!r}")
     limit = float(at_most)
     return max(-limit, min(turn, limit))
-
-
-def _near(
-    mover: Mover, radius: float, breed: type[Turtle] | None
-) -> Iterator[tuple[Turtle, float, float]]:
-    """Each with its offset."""
-    geometry.require_radius(radius)
-    model, x, y, reach = mover.model, mover.x, mover.y, float(radius)
-    for other in _candidates(model, x, y, reach):
-        if breed is None or isinstance(other, breed):
-            other_x, other_y = place_at(model, other)
-            across, down = geometry.short_way(model, other_x - x, other_y - y)
-            if geometry.length(across, down) <= reach and other is not mover:
-                yield other, across, down
-
-
-def _candidates(model: ModelView, x: float, y: float, reach: float) -> Iterator[Turtle]:
-    """Those on the cells around; or, if there are far more such cells than turtles, everybody."""
-    side = 2 * reach + 1
-    if side * side > _CELLS_PER_TURTLE * model._turtle_rows:
-        for place in range(model._turtle_rows):
-            if id_at(model, place) > 0:
-                yield turtle_at(model, model._nodes + place)
-    else:
-        for row in geometry.rows_around(model, x, y, reach):
-            yield from turtles_on(model, row)
 
 
 def scatter(cell: Cell, breed: type[Mover], count: int) -> None:

@@ -292,7 +292,12 @@ class Placed(Turtle):
 
 def place_at(model: ModelView, agent: Agent) -> tuple[float, float]:
     """Where one of the model's cells or turtles is."""
-    columns, row = agent._cells, agent._row
+    return place_in_row(model, agent, agent._row)
+
+
+def place_in_row(model: ModelView, agent: Agent, row: int) -> tuple[float, float]:
+    """The same, without the look at whether a turtle is alive."""
+    columns = agent._cells
     if isinstance(agent, Placed):
         return columns["x"][row], columns["y"][row]
     if isinstance(agent, Turtle):
@@ -409,6 +414,12 @@ def partners_of(turtle: Turtle, incoming: bool) -> Sequence[Turtle]:
 
 def weighted_partners_of(turtle: Turtle, incoming: bool) -> Sequence[tuple[Turtle, float]]:
     return turtle.model._population.links(turtle._row, incoming)
+
+
+def work_rows(model: ModelView) -> Any:
+    """An array with two places for each cell and turtle. It keeps nothing."""
+    population = model._population
+    return population.scratch["work rows", "int32", 2 * population.capacity, False].data
 
 
 def id_at(model: ModelView, place: int) -> int:

@@ -17,11 +17,11 @@ class RawColumns(Structure):
         assert isinstance(key, Known)
         if context.model.column_types.get(key.object) not in ("int32", "int64", "float64"):
             context.code.give_up()
-        return _RawColumn(context.inputs.column(key.object))
+        return RawArray(context.inputs.column(key.object))
 
 
 @dataclass(frozen=True)
-class _RawColumn(Structure):
+class RawArray(Structure):
     """It holds integers or floats."""
 
     array: Array

@@ -15,6 +15,7 @@ from allerta.core.compiler.meaning.link_tables import Table
 from allerta.core.compiler.meaning.members import bind, find_member, guard_field
 from allerta.core.compiler.meaning.objects import references
 from allerta.core.compiler.meaning.partners import partners, weighted_partners
+from allerta.core.compiler.meaning.raw_columns import RawArray
 from allerta.core.compiler.meaning.structures import Structure, Visit
 from allerta.core.compiler.meaning.values import (
     NONE,
@@ -152,6 +153,10 @@ def _weighted_partners(context: Context, turtle: AgentRef, incoming: Number) -> 
     return weighted_partners(context, table, turtle, bool(incoming.constant))
 
 
+def _work_rows(context: Context, _model: Value) -> Value:
+    return RawArray(context.inputs.scratch("work rows", "int32", lambda rows: 2 * rows))
+
+
 def _alive(context: Context, turtle: AgentRef) -> Value:
     return Number(agents.is_alive(context, turtle), bool)
 
@@ -164,6 +169,7 @@ INTRINSICS: dict[object, Intrinsic] = {
     turtles.node_at: _node_at,
     turtles.partners_of: _partners,
     turtles.weighted_partners_of: _weighted_partners,
+    turtles.work_rows: _work_rows,
     turtles.turtle_at: lambda context, _model, row: context.turtle(row.expr),
     turtles.turtles_on: lambda context, _model, cell: TurtlesOn(cell),
     getter(turtles.Turtle, "alive"): _alive,
