@@ -12,24 +12,13 @@ from typing import overload
 from allerta.core import geometry
 from allerta.core.agent import Agent
 from allerta.core.declarations import class_body, is_frameworks
+from allerta.core.places import Place, Placed, go_to, offset_between, place_of, try_to_go
 from allerta.core.searching import near
-from allerta.core.turtles import (
-    Breed,
-    Cell,
-    Place,
-    Placed,
-    Turtle,
-    give_birth,
-    go_to,
-    node_at,
-    offset_between,
-    place_of,
-    try_to_go,
-)
+from allerta.core.turtles import Breed, Cell, Turtle, give_birth, node_at
 from allerta.support.errors import InputError
 
 
-class Mover(Placed):
+class Mover(Placed, Turtle):
     """A turtle that can stand anywhere on a grid. Its `cell` follows its `x` and `y`.
 
     As in NetLogo, a `heading` is in degrees, with 0 up the screen and 90 to the right. But y grows

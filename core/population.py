@@ -16,9 +16,10 @@ from allerta.core.link_table import LinkTable
 from allerta.core.links import HAS_DIED, Link, current_link_fields
 from allerta.core.model_view import ModelView
 from allerta.core.parameters import look_up, snake_case
+from allerta.core.places import Placed
 from allerta.core.selection import Selector
 from allerta.core.turtle_rows import TurtleRows
-from allerta.core.turtles import Cell, Placed, Turtle
+from allerta.core.turtles import Cell, Turtle
 from allerta.spaces.diffusion import Diffusion
 from allerta.spaces.network import Network, contacts_during, in_order_of
 from allerta.support.errors import InputError, suggest

@@ -11,7 +11,8 @@ from typing import Any
 
 from allerta.core import geometry
 from allerta.core.model_view import ModelView
-from allerta.core.turtles import Placed, Turtle, id_at, place_in_row, turtle_at, work_rows
+from allerta.core.places import Placed, place_in_row
+from allerta.core.turtles import Turtle, id_at, turtle_at, work_rows
 
 # Looking at one turtle takes about as long as looking into this many cells.
 _CELLS_PER_TURTLE = 4

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from allerta.core.columns import Columns
 from allerta.core.geometry import row_under
-from allerta.core.turtles import Placed, Turtle
+from allerta.core.places import Placed
+from allerta.core.turtles import Turtle
 from allerta.spaces.network import size_limit
 from allerta.support.errors import InputError
 

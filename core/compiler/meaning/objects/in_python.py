@@ -17,8 +17,9 @@ from allerta.core.compiler.meaning.objects.checks import (
     require_plain,
 )
 from allerta.core.compiler.meaning.objects.undoing import on_undo, save
+from allerta.core.places import Placed
 from allerta.core.population import Population
-from allerta.core.turtles import Placed, Turtle
+from allerta.core.turtles import Turtle
 
 
 def make_record(function: Any, arguments: Sequence[Any], keywords: Mapping[str, Any]) -> object:
