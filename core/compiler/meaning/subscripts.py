@@ -14,6 +14,7 @@ from allerta.core.compiler.meaning.ranges import Range
 from allerta.core.compiler.meaning.structures import Indexed, Structure, enum_members
 from allerta.core.compiler.meaning.values import (
     NONE,
+    AgentRef,
     Known,
     Number,
     NumpyScalar,
@@ -111,12 +112,18 @@ def unpack(context: Context, items: Value, count: int) -> Value:
             return (
                 FixedTuple(option.items) if len(option.items) == count else context.code.give_up()
             )
+        if isinstance(option, AgentRef) and not any(map(_is_iterable, option.classes)):
+            context.code.give_up()  # an `isinstance` has most likely kept the agent from here
         if not isinstance(option, Indexed):
             option = context.call_own(containers.as_sequence, option)
         context.code.give_up_if(length(context, option).expr.differs_from(count))
         return FixedTuple(tuple(item(context, option, number(place)) for place in range(count)))
 
     return context.code.cases(items, of)
+
+
+def _is_iterable(cls: type) -> bool:
+    return hasattr(cls, "__iter__") or hasattr(cls, "__getitem__")
 
 
 def unpack_around(context: Context, items: Value, before: int, after: int) -> Value:
