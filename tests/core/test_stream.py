@@ -1,5 +1,9 @@
 """The draws of `model.random`: the right distributions, and the same in both engines."""
 
+import itertools
+import math
+from collections import Counter
+
 import pytest
 from scipy import stats
 
@@ -88,3 +92,58 @@ def test_shuffling_many_at_once_makes_the_same_draws(count):
     one_by_one.shuffle(first)
     at_once._shuffle_many(second)
     assert (first, one_by_one.getstate()) == (second, at_once.getstate())
+
+
+SCORES = [1, 3.0, -math.inf, 3, 2, 3, 2]
+
+
+def assert_uniform(values, expected):
+    counts = Counter(values)
+    assert set(counts) == set(expected)
+    assert stats.chisquare(list(counts.values())).pvalue > 0.001
+
+
+def as_digits(places):
+    return sum(place * 10**power for power, place in enumerate(places))
+
+
+def test_best_takes_each_of_those_that_tie_equally_often():
+    assert_uniform(draws(lambda r: r.best(range(7), lambda place: SCORES[place])), [1, 3, 5])
+
+
+def test_best_n_ranks_from_the_best_down_and_breaks_each_tie_evenly():
+    rankings = [(*top, fourth) for top in itertools.permutations([1, 3, 5]) for fourth in (4, 6)]
+    drawn = draws(lambda r: as_digits(r.best_n(range(7), 4, lambda place: SCORES[place])))
+    assert_uniform(drawn, map(as_digits, rankings))
+
+
+def test_best_n_without_a_key_is_a_uniform_sample():
+    drawn = draws(lambda r: as_digits(r.best_n(range(4), 2)))
+    assert_uniform(drawn, map(as_digits, itertools.permutations(range(4), 2)))
+
+
+@pytest.mark.parametrize(
+    ("draw", "expected"),
+    [
+        (lambda r: r.best(range(0), abs) is None, True),
+        (lambda r: r.best((4,), lambda _: -math.inf), 4),
+        (lambda r: r.best(range(5), lambda item: (item % 2, -item)), 1),
+        (lambda r: as_digits(r.best_n(range(1, 4), 9, abs)), 123),
+    ],
+)
+def test_the_best_of_few_items(draw, expected):
+    assert set(draws(draw)) == {expected}
+
+
+@pytest.mark.parametrize("engine", ["compiled", "python"])
+def test_a_score_of_nan_and_a_negative_number_of_items_are_refused(engine):
+    def choose(agent, score, count):
+        if count == 1:
+            agent.drawn = agent.random.best((1.0, score), abs)
+        else:
+            agent.drawn = len(agent.random.best_n((1.0, score), count, abs))
+
+    model = Lottery(seed=1, engine=engine)
+    for score, count, words in [(math.nan, 1, "nan"), (math.nan, 2, "nan"), (2.0, -1, "-1 items")]:
+        with pytest.raises(ValueError, match=words):
+            model.ask(choose, score, count)
