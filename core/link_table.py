@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from allerta.core.columns import Columns, Views, new_column, with_length
+from allerta.core.defaults import copy_containers
 from allerta.core.link_lists import Numbers, bucket_of, list_of, slots_in
 from allerta.core.links import Link, current_link_fields, new_link
 from allerta.spaces.network import Integers, Network, size_limit, stored_pairs
@@ -219,7 +220,7 @@ class LinkTable:
                     value = self.link_class._fields[name].storage.read(given[name], name)
                 except (TypeError, ValueError, OverflowError) as error:
                     raise InputError(f"link {ends[0]} to {ends[1]}: {error}") from None
-                self.fields[name][link] = value
+                self.fields[name][link] = copy_containers(value)
 
     def _lay_out(self) -> None:
         arrays, living = self.arrays, self.living()

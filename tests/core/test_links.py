@@ -243,6 +243,12 @@ def test_a_graphs_edge_attributes_fill_the_fields(graph_class):
         village("python", graph)
 
 
+def test_a_run_leaves_the_graph_that_it_was_given_alone():
+    graph = nx.Graph([(0, 1, {"history": [7]})])
+    village("python", graph).ask("use", 0.25)
+    assert graph[0][1] == {"history": [7]}
+
+
 # Links that are kept
 
 
