@@ -8,7 +8,7 @@ import numpy as np
 
 from allerta.core.link_table import LinkTable
 from allerta.core.population import Population
-from allerta.spaces.network import labelled_nodes
+from allerta.spaces.network import edge_attributes, labelled_nodes
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -40,8 +40,9 @@ def graph_of(population: Population) -> nx.Graph:
         pairs = [[network.labels[row] for row in pair] for pair in table.pairs().tolist()]
     graph.add_edges_from(pairs)
     if not table.on_turtles and network.original is not None:
-        given = network.original.edges(data=True)
-        graph.add_edges_from(link for link in given if graph.has_edge(link[0], link[1]))
+        for pair in table.given_pairs().tolist():
+            ends = network.labels[pair[0]], network.labels[pair[1]]
+            graph.edges[ends].update(edge_attributes(network.original, *ends))
     for name, field in table.link_class._fields.items():
         values = table.values(name).tolist()
         is_unused = name == "weight" and network.weights is None and set(values) <= {1.0}

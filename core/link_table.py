@@ -12,7 +12,7 @@ from allerta.core.columns import Columns, Views, new_column, with_length
 from allerta.core.defaults import copy_containers
 from allerta.core.link_lists import Numbers, bucket_of, list_of, slots_in
 from allerta.core.links import Link, current_link_fields, new_link
-from allerta.spaces.network import Integers, Network, size_limit, stored_pairs
+from allerta.spaces.network import Integers, Network, edge_attributes, size_limit, stored_pairs
 from allerta.support.errors import InputError
 from allerta.support.memory import require_memory
 
@@ -58,7 +58,7 @@ class LinkTable:
         self.wanted = np.zeros(2, np.int64)  # the links and slots that a kernel lacked
         self.bucket_count = self.slot_count = 0  # there are as many buckets as rows for links
         self.links_used = self.slots_used = 1  # since 0 stands for none
-        self.free_link = self.changes = 0
+        self.free_link = self.changes = self._links_given = 0
         self.is_changing = False
         self._objects: weakref.WeakValueDictionary[int, Link] = weakref.WeakValueDictionary()
         self._resize(1, 1)
@@ -88,6 +88,11 @@ class LinkTable:
     def pairs(self) -> NDArray[np.int32]:
         """The rows of the source and the target, for each of the `living`."""
         return self.arrays["row_at"].reshape(-1, 2)[self.living()]
+
+    def given_pairs(self) -> NDArray[np.int32]:
+        """Those of the `pairs` that came with the network, and have never been cut."""
+        uncut = np.flatnonzero(self.arrays["lives"][: self._links_given + 1] == 1)
+        return self.arrays["row_at"].reshape(-1, 2)[uncut]
 
     def values(self, name: str) -> NDArray[Any]:
         """A field of each of the `living`."""
@@ -188,7 +193,7 @@ class LinkTable:
             forward, backward = _both_directions(stored, len(network))
         count = len(forward)
         require_memory(count * _BYTES_PER_LINK, f"{count:,} links that can change")
-        self.links_used = count + 1
+        self._links_given, self.links_used = count, count + 1
         self._resize(self.links_used + count // 8, 0)
         links = slice(1, self.links_used)
         self.arrays["lives"][links] = 1
@@ -214,7 +219,7 @@ class LinkTable:
             return
         for link, (source, target) in zip(links, self.pairs().tolist(), strict=True):
             ends = network.labels[source], network.labels[target]
-            given = network.original.get_edge_data(*ends)
+            given = edge_attributes(network.original, *ends)
             for name in names.intersection(given):
                 try:
                     value = self.link_class._fields[name].storage.read(given[name], name)

@@ -234,6 +234,13 @@ def node_attributes(graph: nx.Graph) -> dict[str, list[object]]:
     return {name: [values.get(name) for values in nodes] for name in names}
 
 
+def edge_attributes(graph: nx.Graph, source: Hashable, target: Hashable) -> dict[str, Any]:
+    """Parallel edges become one link, and the later ones' attributes win."""
+    found = graph[source][target]
+    edges = found.values() if graph.is_multigraph() else [found]
+    return {name: value for edge in edges for name, value in edge.items()}
+
+
 def as_network(graph: object) -> Network:
     """A Network, from one or from any networkx graph."""
     if isinstance(graph, Network):

@@ -227,7 +227,7 @@ def test_a_links_fields_take_only_what_they_can_hold():
     assert fields(link) == before
 
 
-@pytest.mark.parametrize("graph_class", [nx.Graph, nx.DiGraph])
+@pytest.mark.parametrize("graph_class", [nx.Graph, nx.DiGraph, nx.MultiGraph])
 def test_a_graphs_edge_attributes_fill_the_fields(graph_class):
     graph = graph_class()
     graph.add_edge("c", "a", weight=2.5, trust=0.75, label="old", colour="red")
@@ -238,7 +238,7 @@ def test_a_graphs_edge_attributes_fill_the_fields(graph_class):
     assert (b.link_with(c).warmth, b.link_with(c).history) == (Warmth.WARM, [7])
     assert (c.links[0], b.links) == ((a, 2.5), ((c, 1.0),))
     assert model.graph["c"]["a"] == fields(c.link_with(a)) | {"colour": "red"}
-    graph["b"]["c"]["uses"] = "often"
+    graph.add_edge("b", "c", uses="often")
     with pytest.raises(InputError, match=r"link [bc] to [bc]"):
         village("python", graph)
 
@@ -374,6 +374,15 @@ def test_the_graph_is_the_turtles_once_they_have_links():
     assert list(model.graph) == [2, 3]
     second.hatch()
     assert (list(model.graph), list(earlier)) == ([2, 3, 4], [1, 2, 3])
+
+
+def test_a_link_that_is_made_again_has_nothing_of_the_one_that_was_cut():
+    graph = nx.Graph([(0, 1, {"colour": "red", "weight": 3}), (1, 2, {"colour": "blue"})])
+    model = village("python", graph, Town)
+    first, second, _ = model.cells
+    first.unlink(second)
+    first.link_to(second)
+    assert dict(model.graph[1]) == {0: {"weight": 1}, 2: {"colour": "blue", "weight": 1}}
 
 
 # Replayed contacts
