@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import weakref
 from typing import TYPE_CHECKING, Any
 
@@ -60,27 +61,37 @@ class LinkTable:
         self.links_used = self.slots_used = 1  # since 0 stands for none
         self.free_link = self.changes = self._links_given = 0
         self.is_changing = False
-        self._objects: weakref.WeakValueDictionary[int, Link] = weakref.WeakValueDictionary()
+        self._objects: dict[int, weakref.ref[Link]] = {}
         self._resize(1, 1)
         if network is not None:
             self._take_links_of(network)
 
     def __getstate__(self) -> dict[str, object]:
         state = {name: value for name, value in vars(self).items() if name not in ARRAYS}
-        return state | {"_objects": dict(self._objects)}
+        held = {handle: reference() for handle, reference in self._objects.copy().items()}
+        state["_objects"] = {handle: link for handle, link in held.items() if link is not None}
+        return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _objects=weakref.WeakValueDictionary(state["_objects"]))
+        vars(self).update(state, _objects={})
+        for handle, link in state["_objects"].items():
+            self._remember(handle, link)
         self._make_views()
 
     # Looking
 
     def with_handle(self, handle: int) -> Link:
         """The one object for a link, for as long as anything refers to it."""
-        link = self._objects.get(handle)
+        reference = self._objects.get(handle)
+        link = None if reference is None else reference()
         if link is None:
-            link = self._objects[handle] = new_link(self.link_class, self, handle)
+            link = new_link(self.link_class, self, handle)
+            self._remember(handle, link)
         return link
+
+    def _remember(self, handle: int, link: Link) -> None:
+        """A WeakValueDictionary forgets in Python code, and a Ctrl-C that comes there is lost."""
+        self._objects[handle] = weakref.ref(link, functools.partial(self._objects.pop, handle))
 
     def living(self) -> Integers:
         return np.flatnonzero(self.arrays["lives"] & 1)
