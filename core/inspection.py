@@ -14,11 +14,13 @@ from numpy.typing import NDArray
 from allerta.core import declarations
 from allerta.core.agent import Agent, current_fields
 from allerta.core.fields import Field
+from allerta.core.links import Link
 from allerta.core.metrics import Metric
 from allerta.core.model import Model
 from allerta.core.model_view import Behaviour
 from allerta.core.parameters import Global, Parameter
 from allerta.core.population import Population
+from allerta.core.places import Placed
 
 SomeModel = TypeVar("SomeModel", bound=Model)
 
@@ -59,15 +61,19 @@ def unbuilt(model: type[SomeModel], parameters: Mapping[str, Any]) -> SomeModel:
     return instance
 
 
-def agent_classes_of(model: type[Model]) -> tuple[type[Agent], ...]:
-    """The classes of agents at the default parameters, as far as is known before a setup."""
-    classes = [model.agent_class]
+def agent_classes_of(model: type[Model]) -> tuple[type, ...]:
+    """The classes of agents and of links at the default parameters, as known before a setup."""
+    classes: list[type] = [model.agent_class]
     with contextlib.suppress(Exception):  # the user's method may need more than the parameters
         instance = model.__new__(model)
         instance._take_defaults()
         classes += instance.agent_shares()
+        classes += instance.breeds  # which may be a property
     if isinstance(model.breeds, Sequence):
         classes += model.breeds
+    links: object = model.link_class  # a released model may mean something else by this name
+    if isinstance(links, type) and issubclass(links, Link) and links is not Link:
+        classes.append(links)
     return tuple(dict.fromkeys(cls for cls in classes if isinstance(cls, type)))
 
 
@@ -100,6 +106,16 @@ def rows_of(model: Model, where: Behaviour | None = None) -> NDArray[np.int64]:
 def rows_in_use(model: Model) -> int:
     """How many rows have ever held a cell or an agent, which is a measure of the model's size."""
     return model._nodes + model._turtle_rows
+
+
+def mover_breeds(population: Population) -> list[type[Agent]]:
+    """The breeds that have a place and a heading of their own."""
+    return [breed for breed in population.breeds if issubclass(breed, Placed)]
+
+
+def turtle_ids(population: Population, rows: NDArray[np.int64]) -> NDArray[np.int64]:
+    """The `unique_id` of the living turtle in each of these rows."""
+    return population.values_at("_id", rows)
 
 
 def grid_width(model: Model) -> int:

@@ -1,4 +1,4 @@
-"""A model's legend, worked out for every node. Looking draws no numbers."""
+"""A model's legend, worked out for every node and turtle. Looking draws no numbers."""
 
 import itertools
 import numbers
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from allerta.core.agent import Agent
+from allerta.core.inspection import mover_breeds
 from allerta.core.metrics import without_drawing
 from allerta.core.model import Model
 from allerta.core.model_view import Legend
@@ -29,34 +30,79 @@ class Entry(NamedTuple):
     colour: str
     number: float
     is_background: bool = False
+    is_of_movers: bool = False
+
+
+class Scene(NamedTuple):
+    """A model's looks, for a picture in which movers are drawn over the cells."""
+
+    legend: list[Entry]
+    nodes: Places  # what each shows: a plain turtle hides its cell, but a mover doesn't
+    rows: Places  # each agent's own, by its row
+    movers: NDArray[np.int64]  # their rows
 
 
 class _Rows(NamedTuple):
     """Who has a colour, in a legend that was made up."""
 
     rows: NDArray[np.int64]
+    classes: Sequence[type[Agent]]  # that they can be of
+
+
+def scene(model: Model) -> Scene:
+    return without_drawing(model, _scene)
 
 
 def looks(model: Model) -> tuple[list[Entry], Places]:
-    """The legend, and each node's place in it. A turtle hides the cell that it stands on."""
-    return without_drawing(model, _looks)
+    """The legend, and each node's place in it. With one look for a cell, movers hide it too."""
+    seen, population = scene(model), model._population
+    if population is None or not len(seen.movers):
+        return seen.legend, seen.nodes
+    return seen.legend, _seen_from_above(population, seen.rows, population.turtles.living())[0]
 
 
-def _looks(model: Model) -> tuple[list[Entry], Places]:
+def _scene(model: Model) -> Scene:
     population = model._population
     whole_legend = dict(model.legend() or _made_up(model))
     legend = dict(itertools.islice(whole_legend.items(), MAX_LABELS))
     if population is None:
-        return _waffle(legend)
-    shown, counted = _seen_from_above(population, _places(model, population, legend))
+        entries, squares = _waffle(legend)
+        return Scene(entries, squares, np.zeros(0, np.uint8), np.zeros(0, np.int64))
+    places = _places(model, population, legend)
+    turtles = population.turtles.living() if population.breeds else np.zeros(0, np.int64)
+    movers = population.among(turtles, mover_breeds(population))
+    plain = np.setdiff1d(turtles, movers, assume_unique=True)
+    shown, uncovered = _seen_from_above(population, places, plain)
+    counted = np.concatenate([uncovered, places[turtles]])
     *counts, others = np.bincount(counted, minlength=len(legend) + 1).tolist()
     entries = [
-        Entry(str(label), str(colour), count, who is True and bool(population.breeds))
+        Entry(
+            str(label),
+            str(colour),
+            count,
+            is_background=who is True and bool(population.breeds),
+            is_of_movers=_picks_only_movers(population, who),
+        )
         for (label, (colour, who)), count in zip(legend.items(), counts, strict=True)
     ]
     if others:
-        entries.append(Entry("other", _OTHER_COLOUR, others))
-    return entries, shown
+        are_movers = others == np.count_nonzero(places[movers] == len(legend))
+        entries.append(Entry("other", _OTHER_COLOUR, others, is_of_movers=bool(are_movers)))
+    return Scene(entries, shown, places, movers)
+
+
+def _is_behaviour(who: object) -> bool:
+    return isinstance(who, str | property) or callable(who)
+
+
+def _picks_only_movers(population: Population, who: object) -> bool:
+    """By their classes, so that the answer doesn't change when nobody has the label."""
+    breeds = set(mover_breeds(population))
+    if isinstance(who, _Rows):
+        return breeds.issuperset(who.classes)
+    if not (breeds and _is_behaviour(who)):
+        return False
+    return breeds.issuperset(population.selector.scope(None, who).classes)
 
 
 def _places(model: Model, population: Population, legend: Legend) -> Places:
@@ -65,7 +111,7 @@ def _places(model: Model, population: Population, legend: Legend) -> Places:
     for place, (_colour, who) in reversed(list(enumerate(legend.values()))):
         if isinstance(who, _Rows):
             places[who.rows] = place
-        elif isinstance(who, str | property) or callable(who):
+        elif _is_behaviour(who):
             places[model._rows(who)] = place
         else:
             mask = np.broadcast_to(np.asarray(who, bool), population.size)
@@ -73,17 +119,19 @@ def _places(model: Model, population: Population, legend: Legend) -> Places:
     return places
 
 
-def _seen_from_above(population: Population, places: Places) -> tuple[Places, Places]:
-    """The place that each node shows; and those of all turtles and of the nodes that have none."""
+def _seen_from_above(
+    population: Population, places: Places, turtles: NDArray[np.int64]
+) -> tuple[Places, Places]:
+    """The place that each node shows under these turtles; and those of the nodes that have none."""
     nodes = places[: population.size]
-    if not population.breeds:
+    if not len(turtles):
         return nodes, nodes
-    turtles = population.turtles.living()
     # Of several on a cell, the one with the earliest label is written last, and so is on top.
     turtles = turtles[np.argsort(places[turtles], kind="stable")[::-1]]
     cells = population.cells_under(turtles)
-    nodes[cells] = places[turtles]
-    return nodes, np.concatenate([np.delete(nodes, cells), places[turtles]])
+    shown = nodes.copy()
+    shown[cells] = places[turtles]
+    return shown, np.delete(nodes, cells)
 
 
 def _waffle(legend: Legend) -> tuple[list[Entry], Places]:
@@ -107,13 +155,14 @@ def _made_up(model: Model) -> Legend:
     classes, rows = population.breeds or population.node_classes, model._rows(None)
     groups = _by_field(population, classes) if len(population.breeds) < 2 else {}
     if not groups:
-        groups = {cls.__name__: _Rows(population.among(rows, [cls])) for cls in classes}
+        groups = {cls.__name__: _Rows(population.among(rows, [cls]), [cls]) for cls in classes}
     legend = _coloured(groups, _COLOURS)
     if not population.breeds:
         return legend
     if ground := _by_field(population, population.node_classes):
         return legend | _coloured(ground, _GROUND_COLOURS)
-    return legend | {"empty": (_EMPTY_COLOUR, True)}
+    # The cells under movers are counted too, and those aren't empty.
+    return legend | {"cells" if mover_breeds(population) else "empty": (_EMPTY_COLOUR, True)}
 
 
 def _coloured(
@@ -139,5 +188,5 @@ def _by_field(population: Population, classes: Sequence[type[Agent]]) -> dict[st
         else:
             continue
         values = population.values_at(name, rows)
-        return {label: _Rows(rows[values == value]) for label, value in labels.items()}
+        return {label: _Rows(rows[values == value], classes) for label, value in labels.items()}
     return {}
