@@ -16,7 +16,10 @@ from allerta.web.messages import Message
 from allerta.web.session import Session
 
 _STATIC = Path(__file__).with_name("static")
-_SCRIPTS = ("dom", "chart", "world", "inspector", "controls", "monitors", "experiment", "page")
+_SCRIPTS = (
+    *("dom", "chart", "movers", "links", "world"),
+    *("inspector", "controls", "monitors", "experiment", "page"),
+)
 
 
 class _Page(anywidget.AnyWidget):

@@ -19,6 +19,7 @@ Integers = NDArray[np.int64]
 _AREA_PER_NODE = 13.0
 _LARGEST_RADIUS = 3.0
 _GAP = 0.35
+_FENCE = 1.2  # times the radius of an even disc of the nodes
 _MESH = 16  # distant nodes repel as the centres of this many cells each way
 
 
@@ -30,8 +31,11 @@ def radii(network: Network) -> Floats:
     return np.clip(((degrees + 0.5) / (degrees.mean() + 0.5)) ** 0.6, 0.6, _LARGEST_RADIUS)
 
 
-def positions(network: Network, report: Callable[[float], None]) -> Floats:
-    """One row of x and y for each node. `report` is told the share that is done."""
+def positions(network: Network, report: Callable[[float], None], fenced: bool = False) -> Floats:
+    """One row of x and y for each node. `report` is told the share that is done.
+
+    In a dense network a few nodes drift far out and the rest huddle, unless they are `fenced` in.
+    """
     size = len(network)
     reach = math.sqrt(_AREA_PER_NODE * max(size, 150) / math.pi)
     if (given := _given_positions(network)) is not None:
@@ -51,6 +55,8 @@ def positions(network: Network, report: Callable[[float], None]) -> Floats:
         length = np.maximum(np.hypot(*force.T), 1e-9)[:, None]
         stride = 0.15 * reach * (1 - done / rounds) ** 2
         places = _spread(places + force * np.minimum(0.8, stride / length), reach)
+        if fenced:
+            places /= np.maximum(1, np.hypot(*places.T) / (_FENCE * reach))[:, None]
     places = _evened(places, reach)
     for _ in range(rounds // 2):
         _separate(places, sizes)

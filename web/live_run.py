@@ -7,12 +7,14 @@ from allerta.batch.design.plan import Plan
 from allerta.batch.results.cells import tidy_line
 from allerta.batch.results.predictions import LONGEST_THEORY, theory_of
 from allerta.batch.running.execution import measure
-from allerta.core import InputError
-from allerta.core.inspection import grid_width, population_of, stop, unbuilt
+from allerta.core import InputError, legends
+from allerta.core.inspection import mover_breeds, population_of, stop, unbuilt
 from allerta.core.metrics import without_drawing
-from allerta.spaces.network import require_room
-from allerta.web import view
-from allerta.web.describe import live_parameters
+from allerta.spaces.grids import Grid
+from allerta.spaces.network import Network, require_room
+from allerta.web import inspector, turtles, view
+from allerta.web.describe import live_parameters, may_rewire
+from allerta.web.links import LinkNews
 from allerta.web.messages import Message
 from allerta.web.settings import MAX_STEPS
 
@@ -31,9 +33,13 @@ class LiveRun:
         self.model = plan.build(1)
         population = population_of(self.model)
         if population:
-            is_grid = bool(grid_width(self.model))
-            require_room(population.size, population.network.link_count, is_grid=is_grid)
-        self.live = live_parameters(plan.model, population.classes if population else ())
+            _require_room_for(population.network)
+        self.network = view.starting_network(self.model)  # which the layout is made from
+        self._links = LinkNews(population, self.network) if population else None
+        classes = population.selector.all_classes if population else ()
+        self.live = live_parameters(plan.model, classes)
+        # Only so that models whose links are fixed keep the pictures that they were released with.
+        self.fenced = may_rewire(plan.model, classes)
         self.history: list[list[Plain]] = []  # the metrics at each tick
         self._selected: _Selection | None = None
         self.by_hand = False  # whether the visitor has changed the run since its setup
@@ -63,8 +69,15 @@ class LiveRun:
         self.values[name] = value
         self._note_change_by_hand()
 
-    def select(self, node: object) -> None:
-        row = view.row_at(self.model, node)
+    def select(self, node: object, turtle: object = None) -> None:
+        """Choose the turtle with this `unique_id`; or, if none is given, who is on the node."""
+        population = population_of(self.model)
+        if population is None:
+            row = None
+        elif turtle is None:
+            row = inspector.row_on_node(population, node)
+        else:
+            row = inspector.row_of_turtle(population, turtle)
         self._selected = None if row is None else _Selection(row, self._unique_id(row))
 
     @property
@@ -115,26 +128,46 @@ class LiveRun:
         return {name: view.for_json(curve) for name, curve in curves.items()}
 
     def resend(self) -> None:
-        """Put the whole history in the next frame."""
+        """Put the whole history, and all changes to the links, in the next frame."""
         self._rows_sent = 0
+        if self._links:
+            self._links.start_again()
 
     def frame(self) -> tuple[Message, list[bytes]]:
         """What has happened since the last frame."""
-        legend, places = view.looks(self.model)
+        scene, population = legends.scene(self.model), population_of(self.model)
         first = self._rows_sent
         self._rows_sent = len(self.history)
-        selected = self.selected
+        card = None
+        if population and self.selected is not None:
+            card = inspector.card(population, self.selected, scene.rows)
         message: Message = {
             "first": first,
             "rows": [view.for_json(row) for row in self.history[first:]],
-            "legend": legend,
-            "agent": None if selected is None else view.inspect_agent(self.model, selected),
+            "legend": [[entry.label, entry.colour, entry.number] for entry in scene.legend],
+            "agent": card,
             "reason": None if self.model.running else str(self.model.stop_reason or "stopped"),
             "byHand": self.by_hand,
         }
-        return message, [places]
+        parts = self._links.take() if self._links else {}
+        if population and mover_breeds(population):
+            parts |= turtles.mover_parts(population, scene)
+            message["ofMovers"] = [entry.is_of_movers for entry in scene.legend]
+        if population and parts:
+            # These name the further buffers. An empty one is left out, as it may not arrive.
+            message["parts"] = [[name, len(part)] for name, part in parts.items()]
+            message["torus"] = population.whole_network.torus
+        return message, [scene.nodes.tobytes(), *filter(None, parts.values())]
 
     def csv(self) -> bytes:
         lines = [tidy_line(["step", *self.plan.columns.metrics])]
         lines += [tidy_line([step, *row]) for step, row in enumerate(self.history)]
         return "".join(lines).encode(errors="backslashreplace")
+
+
+def _require_room_for(network: Network) -> None:
+    if isinstance(network, Grid):  # counting its links would build them
+        links = len(network) * network.grid_neighbors // 2
+    else:
+        links = network.link_count
+    require_room(len(network), links, is_grid=bool(network.grid_width))

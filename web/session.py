@@ -46,7 +46,7 @@ class Session:
         self._settings = Settings(model)
         self._run: LiveRun | None = None
         self._sweep: LiveSweep | None = None
-        self._drawn_network: str | None = None
+        self._drawn_network: tuple[str, bool] | None = None
         self._said: set[str] = set()
         self._going = False
         self._ticks_a_second = 10.0
@@ -238,8 +238,8 @@ class Session:
         self._show(LiveRun(self._settings.plan({}, 1), self._settings.values))
 
     def _show(self, run: LiveRun) -> None:
-        if (network := view.network_key(run.model)) != self._drawn_network:
-            shape, buffers = view.geometry(run.model, self._report_layout)
+        if (network := (view.network_key(run.network), run.fenced)) != self._drawn_network:
+            shape, buffers = view.geometry(run.network, self._report_layout, run.fenced)
             self._send("geometry", buffers, **shape)
             self._drawn_network = network
         self._run = run
@@ -284,9 +284,9 @@ class Session:
     def on_drawn(self, frames: int) -> None:
         self._in_flight = max(0, self._in_flight - int(frames))
 
-    def on_select(self, row: int | None) -> None:
+    def on_select(self, row: int | None = None, turtle: int | None = None) -> None:
         if self._run:
-            self._run.select(row)
+            self._run.select(row, turtle)
             self._has_news = True
 
     def on_press(self, button: str) -> None:

@@ -3,6 +3,7 @@
 const FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, sans-serif';
 const INK = "#1F2933";
 const MUTED = "#5F6B7A";
+const NO_BYTES = new DataView(new ArrayBuffer(0));
 
 /** An element. Strings become text nodes, so no name or label is ever read as HTML. */
 function el(description, properties = {}, ...children) {

@@ -10,7 +10,7 @@ class Page {
       if (["setup", "set", "upload", "sweep", "choose"].includes(kind)) this.notices.replaceChildren();
       widget.send({ kind, ...content }, undefined, buffers);
     };
-    this.world = new World((row) => this.send("select", { row }));
+    this.world = new World((who) => this.send("select", who));
     this.inspector = new Inspector(this.send, this.world);
     this.controls = new Controls(this.send, (text) => this.notice({ text, error: true }));
     this.monitors = new Monitors();
@@ -111,6 +111,7 @@ class Page {
 
   run(run) {
     this.setGoing(false);
+    this.world.startRun();
     this.monitors.startRun(run);
   }
 

@@ -1,6 +1,6 @@
 // The agents on a canvas, with zoom, pan and picking.
 
-const MOST_LINKS_DRAWN = 12000;
+const LEGEND_LINE = 21; // the height of each further line of a legend
 const OUTLINE = { strokeStyle: "rgba(20, 30, 40, 0.45)", lineWidth: 0.7 };
 
 /** The first entry of a legend is a diamond, so that it stands out by more than its colour. */
@@ -38,7 +38,7 @@ function stampOf(look, colour, radius, ratio) {
 
 class World {
   constructor(onPick) {
-    // Links change only with the view, so they have a canvas of their own underneath.
+    // Most links change only with the view, so they have a canvas of their own underneath.
     this.below = el("canvas", { "aria-hidden": "true" });
     this.canvas = el("canvas", { role: "img", "aria-label": "The world" });
     this.legendBox = el(".legend");
@@ -53,14 +53,13 @@ class World {
     this.listen(onPick);
   }
 
-  setGeometry({ size, width, placed }, buffers) {
-    Object.assign(this, { size, placed, gridWidth: width, looks: null, legend: [], agent: null });
+  setGeometry({ size, width, placed }, buffers = []) {
+    Object.assign(this, { size, placed, startingWidth: width, looks: null, legend: [] });
     if (width) {
       this.cells = el("canvas", { width, height: Math.max(1, Math.ceil(size / width)) });
       this.bounds = [0, 0, width, this.cells.height];
     } else {
       this.nodes = typed(Float32Array, buffers[0]); // x, y and radius of each
-      this.links = typed(Uint32Array, buffers[1]);
       this.bounds = [Infinity, Infinity, -Infinity, -Infinity];
       for (let i = 0; i < 3 * size; i += 3) {
         for (const axis of [0, 1]) {
@@ -69,12 +68,26 @@ class World {
         }
       }
     }
+    this.startingLinks = typed(Uint32Array, buffers[1] ?? NO_BYTES);
+    this.startRun();
     this.fit();
   }
 
-  setFrame({ legend, agent }, buffers) {
-    Object.assign(this, { legend, agent, looks: typed(Uint8Array, buffers[0]) });
-    const names = JSON.stringify(legend.map(([label, colour]) => [label, colour]));
+  /** A run starts with the geometry's links, and its frames say what has changed. */
+  startRun() {
+    Object.assign(this, { gridWidth: this.startingWidth, links: new Links(this.startingLinks), movers: null, agent: null, torus: false });
+    this.strip = 34; // at the bottom, for the legend
+    this.linksAreStale = true;
+  }
+
+  setFrame({ legend, agent, ofMovers = [], parts = [], torus = this.torus }, [looks, ...others]) {
+    Object.assign(this, { legend, agent, ofMovers, torus, looks: typed(Uint8Array, looks) });
+    const news = Object.fromEntries(parts.map(([name, bytes]) => [name, bytes ? others.shift() : NO_BYTES]));
+    this.movers = news.movers ? new Movers(news, this.size) : null;
+    this.links.update(news);
+    if (news.links) this.linksAreStale = true;
+    if (news.links?.byteLength && this.gridWidth) this.turnSquaresIntoNodes();
+    const names = JSON.stringify([this.gridWidth, ofMovers, legend.map(([label, colour]) => [label, colour])]);
     if (names !== this.legendNames) {
       this.legendNames = names;
       this.counts = legend.map(() => el("b"));
@@ -82,12 +95,25 @@ class World {
     }
   }
 
+  /** Agents without links are drawn as squares, in rows. Once they have some, lines need room between them. */
+  turnSquaresIntoNodes() {
+    this.nodes = new Float32Array(3 * this.size);
+    for (let row = 0; row < this.size; row++) this.nodes.set([...this.place(row).slice(0, 2), 0.22], 3 * row);
+    this.gridWidth = undefined;
+  }
+
   showCounts() {
     this.legend.forEach(([, , count], look) => setText(this.counts[look], count.toLocaleString("en")));
+    // A legend of both movers and cells is often long. The strip never shrinks in a run, or the world would jump about.
+    if (this.movers && this.legendBox.offsetHeight > this.strip + LEGEND_LINE / 2) {
+      this.strip = this.legendBox.offsetHeight;
+      this.redraw();
+    }
   }
 
   swatch(look) {
-    const swatch = el(this.gridWidth ? "i.square" : look === 0 ? "i.diamond" : "i.round");
+    const ofNodes = this.gridWidth ? "i.square" : look === 0 ? "i.diamond" : "i.round";
+    const swatch = el(this.ofMovers[look] ? "i.arrowhead" : ofNodes);
     swatch.style.backgroundColor = this.legend[look][1];
     return swatch;
   }
@@ -102,10 +128,10 @@ class World {
   }
 
   /** The scale and the offsets from world to canvas. The legend has a strip at the bottom. */
-  transform(width = this.canvas.clientWidth, height = this.canvas.clientHeight) {
+  transform(width = this.canvas.clientWidth, height = this.canvas.clientHeight, strip = this.strip) {
     const [left, top, right, bottom] = this.bounds;
-    const scale = this.view.zoom * Math.max(1e-6, Math.min((width - 16) / (right - left), (height - 50) / (bottom - top)));
-    return [scale, width / 2 - this.view.x * scale, (height - 34) / 2 - this.view.y * scale];
+    const scale = this.view.zoom * Math.max(1e-6, Math.min((width - 16) / (right - left), (height - strip - 16) / (bottom - top)));
+    return [scale, width / 2 - this.view.x * scale, (height - strip) / 2 - this.view.y * scale];
   }
 
   toWorld(x, y) {
@@ -141,7 +167,7 @@ class World {
       this.redraw();
     };
     this.canvas.onpointerup = (event) => {
-      if (drag && !drag.moved) onPick(this.agentAt(...this.toWorld(event.offsetX, event.offsetY)));
+      if (drag && !drag.moved) onPick(this.pick(...this.toWorld(event.offsetX, event.offsetY)));
       drag = null;
     };
     this.canvas.onpointercancel = () => (drag = null);
@@ -153,7 +179,19 @@ class World {
     return [(row % this.gridWidth) + 0.5, Math.floor(row / this.gridWidth) + 0.5, 0.5];
   }
 
-  agentAt(x, y) {
+  /** The same for a turtle, which is on a node, and so far to the right of its centre and below it. */
+  spot(node, across, down) {
+    const [x, y, radius] = this.place(node);
+    return [x + across, y + down, radius];
+  }
+
+  /** What a click means, as the session's `select` takes it. */
+  pick(x, y) {
+    const turtle = this.movers?.idAt(x, y, this.transform()[0]);
+    return turtle ? { turtle } : { row: this.nodeAt(x, y) };
+  }
+
+  nodeAt(x, y) {
     let [nearest, shortest] = [null, 12 / this.transform()[0]];
     for (let row = 0; row < this.size; row++) {
       const [px, py, radius] = this.place(row);
@@ -168,62 +206,53 @@ class World {
   redraw() {
     this.pending ??= requestAnimationFrame(() => {
       this.pending = null;
-      repaint(this.below, (...where) => this.paintLinks(...where));
+      this.linksAreStale = true;
       this.draw();
     });
   }
 
   draw() {
+    if (this.linksAreStale) repaint(this.below, (...where) => this.paintLinks(...where));
+    this.linksAreStale = false;
     repaint(this.canvas, (...where) => this.paintAgents(...where));
   }
 
-  paintLinks(context, width, height) {
-    if (this.gridWidth) return;
-    const [scale, dx, dy] = this.transform(width, height);
-    const { nodes, links } = this;
-    const inView = (node) => {
-      const [x, y] = [nodes[3 * node] * scale + dx, nodes[3 * node + 1] * scale + dy];
-      return x > 0 && x < width && y > 0 && y < height;
-    };
-    const shown = [];
-    for (let i = 0; i < links.length; i += 2) if (inView(links[i]) || inView(links[i + 1])) shown.push(i);
-    const stride = Math.max(1, shown.length / MOST_LINKS_DRAWN);
-    // The more links there are, the fainter each one is, so that together they stay a pale ground.
-    context.strokeStyle = `rgba(70, 85, 105, ${Math.min(0.45, 5.5 / Math.sqrt(1 + shown.length / stride) / Math.sqrt(stride))})`;
-    context.lineWidth = 0.8;
-    if (this.placed) Object.assign(context, { strokeStyle: "#52606D", lineWidth: Math.min(2.5, Math.max(0.8, 0.45 * scale)) });
-    for (let n = 0; n < shown.length; n += stride) {
-      const i = shown[Math.floor(n)];
-      context.beginPath();
-      for (const node of [links[i], links[i + 1]]) context.lineTo(nodes[3 * node] * scale + dx, nodes[3 * node + 1] * scale + dy);
-      context.stroke();
-    }
+  paintLinks(context, width, height, transform = this.transform(width, height)) {
+    if (!this.gridWidth) this.links.paintNetwork(context, this, width, height, transform);
   }
 
-  paintAgents(context, width, height) {
+  paintAgents(context, width, height, transform = this.transform(width, height)) {
     if (!this.looks || this.looks.length !== this.size) return;
-    const [scale, dx, dy] = this.transform(width, height);
-    if (this.gridWidth) this.paintGrid(context, scale, dx, dy);
-    const onCanvas = (row) => {
-      const [x, y, radius] = this.place(row);
-      return [x * scale + dx, y * scale + dy, radius * scale];
-    };
+    if (this.gridWidth) this.paintGrid(context, ...transform);
+    const pen = new Pen(context, this, transform);
+    const [chosen, ...others] = this.marked();
+    pen.inside(() => {
+      this.links.paintOverCells(pen, this);
+      Object.assign(context, { strokeStyle: INK, lineWidth: 1.4 });
+      for (const other of others) pen.line(chosen, other);
+    });
+    if (!this.gridWidth) this.paintNodes(context, width, height, ...transform);
+    this.movers?.paint(context, this.legend, width, height, transform);
+    if (chosen) this.paintRings(context, [chosen, ...others], transform);
+  }
+
+  /** The places of the agent that was clicked, and then of those that it is linked to. */
+  marked() {
+    if (!this.agent) return [];
+    const { row, spot = [row, 0, 0], linked, partners } = this.agent;
+    return [spot, ...linked.map((node) => [node, 0, 0]), ...(partners?.spots ?? [])].map((each) => this.spot(...each));
+  }
+
+  paintRings(context, places, [scale, dx, dy]) {
     context.strokeStyle = INK;
-    context.lineWidth = 1.4;
-    for (const other of this.agent?.linked ?? []) {
+    places.forEach(([x, y, size], index) => {
+      context.lineWidth = index ? 1.2 : 3;
+      let radius = this.gridWidth ? Math.max(3, 0.6 * size * scale) : 1.3 * size * scale + context.lineWidth;
+      if (this.agent.spot) radius = this.movers.radius(scale) + context.lineWidth + 1;
       context.beginPath();
-      for (const row of [this.agent.row, other]) context.lineTo(...onCanvas(row).slice(0, 2));
+      context.arc(x * scale + dx, y * scale + dy, radius, 0, 2 * Math.PI);
       context.stroke();
-    }
-    if (!this.gridWidth) this.paintNodes(context, width, height, scale, dx, dy);
-    context.strokeStyle = INK;
-    for (const row of this.agent ? [this.agent.row, ...this.agent.linked] : []) {
-      const [x, y, radius] = onCanvas(row);
-      context.lineWidth = row === this.agent.row ? 3 : 1.2;
-      context.beginPath();
-      context.arc(x, y, this.gridWidth ? Math.max(3, 0.6 * radius) : 1.3 * radius + context.lineWidth, 0, 2 * Math.PI);
-      context.stroke();
-    }
+    });
   }
 
   paintNodes(context, width, height, scale, dx, dy) {
@@ -262,7 +291,7 @@ class World {
     context.imageSmoothingEnabled = false;
     const [width, height] = [this.cells.width * scale, this.cells.height * scale];
     context.drawImage(this.cells, dx, dy, width, height);
-    if (scale < 8) return;
+    if (scale < (this.movers ? 24 : 8)) return; // a fine mesh would make movers hard to see
     context.fillStyle = "rgba(255, 255, 255, 0.55)";
     for (let x = 1; x < this.cells.width; x++) context.fillRect(dx + x * scale - 0.5, dy, 1, height);
     for (let y = 1; y < this.cells.height; y++) context.fillRect(dx, dy + y * scale - 0.5, width, 1);
@@ -270,22 +299,37 @@ class World {
 
   /** Everything, legend included, for a picture. */
   paintWhole(context, width, height) {
+    context.font = `13px ${FONT}`;
+    const labels = this.labelPlaces(context, this.movers ? width : Infinity);
+    const strip = 34 + (labels.at(-1)?.[1] ?? 0);
+    const transform = this.transform(width, height, strip);
     context.save();
     context.beginPath();
-    context.rect(0, 0, width, height - 34);
+    context.rect(0, 0, width, height - strip);
     context.clip();
-    this.paintLinks(context, width, height);
-    this.paintAgents(context, width, height);
+    this.paintLinks(context, width, height, transform);
+    this.paintAgents(context, width, height, transform);
     context.restore();
-    context.font = `13px ${FONT}`;
     context.lineWidth = 0.7;
-    let x = 24;
     this.legend.forEach(([label, colour], look) => {
+      const [x, y] = [labels[look][0], height - strip + 16 + labels[look][1]];
       context.fillStyle = colour;
-      paintNode(context, this.gridWidth ? 1 : look, x, height - 18, 5.5);
+      if (this.ofMovers[look]) paintArrowhead(context, x, y, 0, 7);
+      else paintNode(context, this.gridWidth ? 1 : look, x, y, 5.5);
       context.fillStyle = INK;
-      context.fillText(label, x + 12, height - 13);
-      x += context.measureText(label).width + 40;
+      context.fillText(label, x + 12, y + 5);
+    });
+  }
+
+  /** Where each label of a picture's legend goes, in lines of this width. */
+  labelPlaces(context, width) {
+    let [x, y] = [24, 0];
+    return this.legend.map(([label]) => {
+      const length = context.measureText(label).width;
+      if (x > 24 && x + 12 + length > width) [x, y] = [24, y + LEGEND_LINE];
+      const place = [x, y];
+      x += length + 40;
+      return place;
     });
   }
 }
