@@ -9,20 +9,17 @@ import re
 import shutil
 import subprocess
 import sys
-from pathlib import Path
-from types import SimpleNamespace
 from urllib.parse import urlsplit
 
-import psutil
 import pytest
+from browsing import Tab, chromium, serving, tab_opener
 from conftest import ROOT, wait_until
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from allerta.batch.loading import library
 
 pytestmark = pytest.mark.one_python
 
-expect.set_options(timeout=60_000)
 ENDLESS = "risk-perception=0&infectivity=0.4&stop-when-saturated=false&step-limit=100000"
 
 
@@ -31,93 +28,20 @@ def server(tmp_path_factory):
     folder = tmp_path_factory.mktemp("server")
     shutil.copy(ROOT / "tests/files/town.py", folder)
     (folder / "secret.txt").write_text("a b\n")
-    (folder / "temporary").mkdir()
-    command = [
-        sys.executable,
-        "-m",
-        "allerta.cli",
-        "web",
-        "town.py:Town",
-        "--port",
-        "0",
-        "--no-open",
-    ]
-    # HOST would move Solara's own server off loopback.
-    environment = os.environ | {"HOST": "0.0.0.0", "TMPDIR": str(folder / "temporary")}
-    with (
-        (folder / "log").open("w") as log,
-        psutil.Popen(command, cwd=folder, env=environment, stderr=log) as process,
-    ):
-        try:
-            found = wait_until(lambda: re.search(r"http://\S+", (folder / "log").read_text()))
-            yield SimpleNamespace(address=found[0], process=process, folder=folder)
-        finally:
-            process.kill()
-    assert "Traceback" not in (folder / "log").read_text()
+    with serving(folder, "town.py:Town") as server:
+        yield server
 
 
 @pytest.fixture(scope="module")
 def browser():
-    path = os.environ.get("ALLERTA_CHROMIUM") or shutil.which("chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
-
-
-class Tab:
-    def __init__(self, page):
-        self.page = page
-        self.tick = page.get_by_label("tick", exact=True)
-        self.alert = page.get_by_role("alert")
-        self.card = page.get_by_role("region", name="Agent")
-
-    def press(self, name):
-        self.page.get_by_role("button", name=name, exact=True).click()
-
-    def field(self, name):
-        return self.page.get_by_label(name, exact=True)
-
-    def type(self, name, text):
-        self.field(name).fill(text)
-        self.field(name).press("Enter")
-
-    def monitor(self, metric):
-        return self.page.locator(f"[data-metric={metric}] output")
-
-    def download(self, name):
-        with self.page.expect_download() as started:
-            self.press(name)
-        return Path(started.value.path()).read_bytes()
-
-    def upload(self, name, content):
-        self.field("Network file").set_input_files(
-            {"name": name, "mimeType": "text/plain", "buffer": content}
-        )
-
-    def pixels(self, name):
-        return self.field(name).evaluate("canvas => canvas.toDataURL()")
+    with chromium() as browser:
+        yield browser
 
 
 @pytest.fixture
 def open_tab(server, browser):
-    """Opens tabs, and fails the test on a console error or a request to any other host."""
-    context, trouble = browser.new_context(viewport={"width": 1366, "height": 768}), []
-    context.set_default_timeout(60_000)
-    context.on("console", lambda message: message.type == "error" and trouble.append(message.text))
-    context.on("weberror", lambda error: trouble.append(error.error))
-    own = (server.address, "blob:", "data:")
-    context.on(
-        "request", lambda request: request.url.startswith(own) or trouble.append(request.url)
-    )
-
-    def open_tab(query="seed=1"):
-        tab = Tab(context.new_page())
-        tab.page.goto(f"{server.address}/?{query}")
-        expect(tab.tick).to_have_text("0")
-        return tab
-
-    yield open_tab
-    context.close()
-    assert trouble == []
+    with tab_opener(server, browser) as open_tab:
+        yield open_tab
 
 
 def test_the_page_starts_even_if_anywidgets_first_script_has_not_run(server, browser):
