@@ -238,8 +238,8 @@ class World(mesa.Model):
 
     def _warn_of_graph(self) -> None:
         self._asker.warn(
-            "assigning model.graph doesn't change the agents' links, which are those that "
-            "populate() was given; keep a graph of your own under another name"
+            "assigning model.graph doesn't change the agents' links, which come from "
+            "populate() and link_to(); keep a graph of your own under another name"
         )
 
     def _column_of_nodes(self, name: str) -> NDArray[Any]:
