@@ -73,22 +73,13 @@ def _slider_range(parameter: Parameter) -> tuple[float, float]:
 
 def live_parameters(model: type[Model], agent_classes: tuple[type, ...]) -> set[str]:
     """The parameters that can change in mid-run: those that some code of a tick mentions."""
-    mentioned = _names_in_a_tick(model, agent_classes)
+    classes = {base for cls in (model, *agent_classes) for base in cls.__mro__}
+    mentioned = _names_reached([*TICK_METHODS, "step_limit", *metrics_of(model)], classes)
     return {
         name
         for name, parameter in parameters_of(model).items()
         if name in mentioned and not parameter.needs_setup
     }
-
-
-def may_rewire(model: type[Model], agent_classes: tuple[type, ...]) -> bool:
-    """Whether some code of a tick mentions making or cutting a link."""
-    return bool({"link_to", "unlink"} & _names_in_a_tick(model, agent_classes))
-
-
-def _names_in_a_tick(model: type[Model], agent_classes: tuple[type, ...]) -> set[str]:
-    classes = {base for cls in (model, *agent_classes) for base in cls.__mro__}
-    return _names_reached([*TICK_METHODS, "step_limit", *metrics_of(model)], classes)
 
 
 def _names_reached(first: list[str], classes: set[type]) -> set[str]:

@@ -31,11 +31,8 @@ def radii(network: Network) -> Floats:
     return np.clip(((degrees + 0.5) / (degrees.mean() + 0.5)) ** 0.6, 0.6, _LARGEST_RADIUS)
 
 
-def positions(network: Network, report: Callable[[float], None], fenced: bool = False) -> Floats:
-    """One row of x and y for each node. `report` is told the share that is done.
-
-    In a dense network a few nodes drift far out and the rest huddle, unless they are `fenced` in.
-    """
+def positions(network: Network, report: Callable[[float], None]) -> Floats:
+    """One row of x and y for each node. `report` is told the share that is done."""
     size = len(network)
     reach = math.sqrt(_AREA_PER_NODE * max(size, 150) / math.pi)
     if (given := _given_positions(network)) is not None:
@@ -55,8 +52,8 @@ def positions(network: Network, report: Callable[[float], None], fenced: bool = 
         length = np.maximum(np.hypot(*force.T), 1e-9)[:, None]
         stride = 0.15 * reach * (1 - done / rounds) ** 2
         places = _spread(places + force * np.minimum(0.8, stride / length), reach)
-        if fenced:
-            places /= np.maximum(1, np.hypot(*places.T) / (_FENCE * reach))[:, None]
+        # In a dense network a few nodes would drift far out, and the rest would huddle.
+        places /= np.maximum(1, np.hypot(*places.T) / (_FENCE * reach))[:, None]
     places = _evened(places, reach)
     for _ in range(rounds // 2):
         _separate(places, sizes)

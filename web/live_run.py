@@ -13,7 +13,7 @@ from allerta.core.metrics import without_drawing
 from allerta.spaces.grids import Grid
 from allerta.spaces.network import Network, require_room
 from allerta.web import inspector, turtles, view
-from allerta.web.describe import live_parameters, may_rewire
+from allerta.web.describe import live_parameters
 from allerta.web.links import LinkNews
 from allerta.web.messages import Message
 from allerta.web.settings import MAX_STEPS
@@ -38,8 +38,6 @@ class LiveRun:
         self._links = LinkNews(population, self.network) if population else None
         classes = population.selector.all_classes if population else ()
         self.live = live_parameters(plan.model, classes)
-        # Only so that models whose links are fixed keep the pictures that they were released with.
-        self.fenced = may_rewire(plan.model, classes)
         self.history: list[list[Plain]] = []  # the metrics at each tick
         self._selected: _Selection | None = None
         self.by_hand = False  # whether the visitor has changed the run since its setup

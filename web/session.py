@@ -46,7 +46,7 @@ class Session:
         self._settings = Settings(model)
         self._run: LiveRun | None = None
         self._sweep: LiveSweep | None = None
-        self._drawn_network: tuple[str, bool] | None = None
+        self._drawn_network: str | None = None
         self._said: set[str] = set()
         self._going = False
         self._ticks_a_second = 10.0
@@ -238,8 +238,8 @@ class Session:
         self._show(LiveRun(self._settings.plan({}, 1), self._settings.values))
 
     def _show(self, run: LiveRun) -> None:
-        if (network := (view.network_key(run.network), run.fenced)) != self._drawn_network:
-            shape, buffers = view.geometry(run.network, self._report_layout, run.fenced)
+        if (network := view.network_key(run.network)) != self._drawn_network:
+            shape, buffers = view.geometry(run.network, self._report_layout)
             self._send("geometry", buffers, **shape)
             self._drawn_network = network
         self._run = run

@@ -38,7 +38,7 @@ def network_key(network: Network | None) -> str:
 
 
 def geometry(
-    network: Network | None, report: Callable[[float], None], fenced: bool = False
+    network: Network | None, report: Callable[[float], None]
 ) -> tuple[Message, list[bytes]]:
     """A grid's width; or the places, radii and links of a network, as buffers."""
     if network is None or not len(network):
@@ -48,7 +48,7 @@ def geometry(
         return {"size": size, "width": network.grid_width}, []
     if _has_no_shape(network):
         return {"size": size, "width": math.isqrt(size - 1) + 1}, []  # in rows, as a square
-    nodes = np.column_stack([layout.positions(network, report, fenced), layout.radii(network)])
+    nodes = np.column_stack([layout.positions(network, report), layout.radii(network)])
     buffers = [nodes.astype("<f4").tobytes(), network.pairs.astype("<u4").tobytes()]
     return {"size": size, "placed": layout.is_placed(network)}, buffers
 

@@ -245,10 +245,9 @@ def test_agents_without_links_are_laid_out_by_those_that_setup_makes():
 
 def test_no_node_of_a_dense_network_that_rewires_is_drawn_far_out():
     run = watch(AdaptiveSIS)
-    nodes = view.geometry(run.network, lambda _: None, run.fenced)[1][0]
+    nodes = view.geometry(run.network, lambda _: None)[1][0]
     distances = np.hypot(*np.frombuffer(nodes, "<f4").reshape(-1, 3)[:, :2].T)
     assert distances.max() < 2 * np.median(distances)
-    assert not watch(RiskPerception).fenced
 
 
 def test_a_grid_sends_only_how_its_links_differ():
