@@ -14,13 +14,13 @@ from numpy.typing import NDArray
 from allerta.core import declarations
 from allerta.core.agent import Agent, current_fields
 from allerta.core.fields import Field
-from allerta.core.links import Link
+from allerta.core.links import own_link_class
 from allerta.core.metrics import Metric
 from allerta.core.model import Model
 from allerta.core.model_view import Behaviour
 from allerta.core.parameters import Global, Parameter
-from allerta.core.population import Population
 from allerta.core.places import Placed
+from allerta.core.population import Population
 
 SomeModel = TypeVar("SomeModel", bound=Model)
 
@@ -71,8 +71,7 @@ def agent_classes_of(model: type[Model]) -> tuple[type, ...]:
         classes += instance.breeds  # which may be a property
     if isinstance(model.breeds, Sequence):
         classes += model.breeds
-    links: object = model.link_class  # a released model may mean something else by this name
-    if isinstance(links, type) and issubclass(links, Link) and links is not Link:
+    if links := own_link_class(model.link_class):
         classes.append(links)
     return tuple(dict.fromkeys(cls for cls in classes if isinstance(cls, type)))
 

@@ -179,6 +179,13 @@ def unlink_all(agent: Any) -> None:
 # Classes and objects
 
 
+def own_link_class(declared: object) -> type[Link] | None:
+    """Given a model's `link_class`, by which a released model may mean something else."""
+    if isinstance(declared, type) and issubclass(declared, Link) and declared is not Link:
+        return declared
+    return None
+
+
 def current_link_fields(cls: type[Link]) -> dict[str, Field]:
     """The fields of a class, with any defaults that have been assigned to it."""
     take_assignments(cls, _collect_fields)

@@ -19,7 +19,7 @@ from allerta.core.agent_sets import CurrentAgents
 from allerta.core.asking import Asker
 from allerta.core.compiler import ModelMethods
 from allerta.core.later_names import added_later
-from allerta.core.links import Link
+from allerta.core.links import Link, own_link_class
 from allerta.core.model_view import Behaviour
 from allerta.core.padded import PaddedColumn
 from allerta.core.parameters import look_up, snake_case
@@ -101,7 +101,7 @@ class World(mesa.Model):
             network = Network(range(network), np.empty((0, 2), np.int32))
         network = as_network(network)
         population = Population(
-            self, network, self.agent_shares(), self.breeds, _own_link_class(self)
+            self, network, self.agent_shares(), self.breeds, own_link_class(self.link_class)
         )
         self._population = population
         if contact_window and not (contact_window > 0 and network.contacts):
@@ -339,13 +339,6 @@ World._compiled_methods = ModelMethods(
         vars(World)["graph"].fget: "model.graph is networkx's; use an agent's neighbors or links",
     },
 )
-
-
-def _own_link_class(model: World) -> type[Link] | None:
-    """A released model may have an attribute `link_class` that means something else."""
-    declared: object = model.link_class
-    is_link = isinstance(declared, type) and issubclass(declared, Link)
-    return model.link_class if is_link and declared is not Link else None
 
 
 def _is_of_links(population: Population, field: str, where: Behaviour | None) -> bool:
