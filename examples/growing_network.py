@@ -14,7 +14,7 @@ class Member(Mover):
         newcomer.link_to(self)
         # The place matters only to the picture.
         newcomer.right(self.random.uniform(-80, 80))
-        newcomer.forward(self.random.uniform(3, 8))
+        newcomer.forward(self.random.uniform(4, 11))
 
 
 class GrowingNetwork(Model):
@@ -42,7 +42,7 @@ class GrowingNetwork(Model):
         return {
             "hubs": ("#D55E00", lambda member: len(member.linked) >= 10),
             "others": ("#0072B2", Member),
-            "ground": ("#FFFFFF", True),
+            "ground": ("#F4F5F7", True),
         }
 
     @metric

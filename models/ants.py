@@ -112,12 +112,12 @@ class Ants(Model):
         chemical = self.column("chemical")
         return {
             "loaded ants": ("#D55E00", "loaded"),
-            "searching ants": ("#222222", Ant),
+            "ants": ("#222222", Ant),
             "nest": ("#CC79A7", "is_nest"),
             "food": ("#E6C700", "food"),
-            "strong trail": ("#2171B5", chemical >= STRONG),
-            "trail": ("#6BAED6", chemical >= 0.5),
-            "faint trail": ("#C6DBEF", chemical >= FAINT),
+            "strong trail": ("#6BAED6", chemical >= STRONG),
+            "trail": ("#AFD2EA", chemical >= 0.5),
+            "weak trail": ("#DEEBF7", chemical >= FAINT),
             "ground": ("#FBF5E6", True),
         }
 
