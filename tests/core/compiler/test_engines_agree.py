@@ -18,6 +18,8 @@ from generated.describing import exactly
 from generated.playing import counting_requests, differences, play, state_of
 from generated.programs import source_of, style_of, topics_of
 
+from allerta.core import Mover
+
 NUMBERS = range(*map(int, os.environ.get("ALLERTA_TEST_PROGRAMS", "0 16").split()))
 SOUND = [number for number in NUMBERS if "sound" in style_of(number)]
 ON_EVERY_PYTHON = (0, 1, 2, 3, 8, 9, 10, 11)
@@ -136,5 +138,9 @@ def check_consistent(model):
     standing = [(turtle.unique_id, cell) for cell in model.cells for turtle in cell.turtles]
     assert model.count() == len(numbers) == len(set(numbers)) == len(standing)
     assert dict(standing) == {turtle.unique_id: turtle.cell for turtle in turtles}
+    for mover in (turtle for turtle in turtles if isinstance(turtle, Mover)):
+        assert max(map(abs, mover.offset(mover.cell))) <= 0.5
+    forward = Counter((one, other) for one in turtles for other in one.linked)
+    assert forward == Counter((other, one) for one in turtles for other in one.in_linked)
     assert model.cells[0].sprout(model.breeds[0]).unique_id > max(numbers, default=0)
     assert model.steps == model.ticks

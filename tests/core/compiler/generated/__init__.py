@@ -7,6 +7,7 @@
 | `fields` | the fields and globals, with the kind of value that each holds |
 | `expressions`, `statements` | the rules for any method |
 | `enums`, `turtles` | the rules for those subjects |
+| `movers`, `links` | the rules for those, in the programs that `extras_of` gives them to |
 | `objects`, `object_preamble` | what all programs with Python's objects have, and their topics |
 | `holders` | the fields and attributes that keep objects |
 | `sequences`, `tables`, `labels`, `references` | the rules for each kind of object |
@@ -34,6 +35,8 @@ from generated import (  # noqa: F401
     gadgets,
     holders,
     labels,
+    links,
+    movers,
     numerics,
     references,
     sequences,

@@ -15,6 +15,7 @@ class Traits:
     noticed: float = 0.0
     bias = 2
     $if_any(object_members)
+    $if_any(link_members)
     $if_any(helpers)
 
     @property
@@ -42,6 +43,8 @@ $base_class
 
 $subclasses
 
+$if_any(link_class)
+
 class World(Model):
     space: str = param($variable(space))
     gain: float = param(1.25)
@@ -51,20 +54,23 @@ class World(Model):
     $declared(globals)
     $held_fields(global)
     $population
+    $if_any(link_declaration)
     $if_any(metrics)
 
     def setup(self):
         self.plain = 0.25
         $if_any(object_setup)
         self.populate(make_space(self.space, self.seed))
-        self.add_layer("other", nx.cycle_graph(list(self.graph)))
+        self.add_layer("other", nx.cycle_graph([cell.node for cell in self.cells]))
         for agent in self.cells:
             scatter(agent)
             if self.breeds and agent.flag:
                 scatter(agent.sprout(self.random.choice(self.breeds)))
+        $if_any(link_setup)
 
     def step(self):
         $method(step)
+        $if_any(link_step)
         self.ask("notice", where=Base, shuffle=False)
         self.ask("special")
         # If asked to, take long enough for a signal to arrive in the middle of the kernel.
@@ -85,7 +91,7 @@ define(
         def grow(self):
             $method(grow)
 
-    class Base(Traits, Turtle):
+    class Base(Traits, $if_trait(all_move Mover Turtle)):
         energy: float = 2.0
     """,
     needs="turtles",
@@ -93,7 +99,7 @@ define(
 define(
     "subclasses",
     """
-    class Child(Base):
+    class Child($if_trait(some_move Base,Mover Base)):
         bias = 0.5
 
         def score(self, k=2):
@@ -124,8 +130,14 @@ define(
     "def agent_shares(self):\n    return {Base: 0.4, Child: 0.3, Mixed: 0.3}",
     needs="sitters family",
 )
-define("deeds", "$statement\n$statement", needs="numbers_only")
-define("deeds", "$object_statement\n$object_statement\n$statement\n$note", needs="objects")
+define("deeds", "$statement\n$statement", needs="numbers_only no_extras")
+define(
+    "deeds", "$object_statement\n$object_statement\n$statement\n$note", needs="objects no_extras"
+)
+# Movers and links take long to compile, so there is less of the rest.
+define("deeds", "$extra_deeds\n$short(statement)", needs="numbers_only extras")
+define("deeds", "$extra_deeds\n$short(object_statement)\n$short(note)", needs="objects extras")
+define("extra_deeds", "$if_any(moving)\n$if_any(linking)", nests=True)
 define("acting", "$deeds\n$if_any(stumble)", needs="sitters")
 define("acting", "$deeds\n$if_any(stumble)\n$short(life)", needs="turtles")
 define("opening", "$in_step", needs="numbers_only")
@@ -161,6 +173,7 @@ _METHODS = {
     "special": Method("turtle", "self.noticed += clip($short(number))"),
     "ponder": Method("anybody", "$pondering", arguments=(("number", "given"), ("list", "marks"))),
     "delve": Method("anybody", "$delving", arguments=(("number", "given"),)),
+    "wear": Method("link", "$link_deed"),
     "survey": Method("model", "return $number"),
     "step": Method("model", "$stepping"),
     "reason_to_stop": Method("model", "if $ending:\n    return $one('done' '')\nreturn None"),
@@ -172,6 +185,9 @@ def method(scope, name):
     owner, body, traits, depth, arguments = _METHODS[name]
     if owner == "model":
         variables = [("model", "self")]
+    elif owner == "link":
+        end = "turtle" if "turtles" in scope.traits else "node"
+        variables = [("link", "self"), (end, "end"), ("model", "self.model")]
     elif "turtles" in scope.traits:
         variables = [(owner, "self"), ("model", "self.model")]
     else:

@@ -6,7 +6,7 @@ from collections import deque
 
 import numpy as np
 
-from allerta.core import Agent, Turtle
+from allerta.core import Agent, Link, Turtle
 
 
 def exactly(value, seen):
@@ -18,6 +18,8 @@ def exactly(value, seen):
     if isinstance(value, Agent):
         is_dead = isinstance(value, Turtle) and not value.alive
         return f"{'dead ' * is_dead}{kind} {value.unique_id}"
+    if isinstance(value, Link):
+        return f"{'dead ' * (not value.alive)}{kind} {value._handle}"
     if callable(value):
         return value.__name__
     if isinstance(value, float) and math.isnan(value):

@@ -110,6 +110,11 @@ def one(scope, *words):
 
 
 @hole
+def if_trait(scope, trait, word, otherwise):
+    return word if trait in scope.traits else otherwise
+
+
+@hole
 def variable(scope, kind):
     return scope.pick([name for its_kind, name in scope.variables if its_kind == kind])
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from allerta.core import FallbackWarning, Turtle, python_engine
 from allerta.core.asking import Asker
+from allerta.core.links import living
 from generated.describing import exactly
 from generated.holders import AGENT_ATTRIBUTES, MODEL_ATTRIBUTES
 
@@ -25,11 +26,26 @@ def state_of(model):
         for name in (*agent._fields, *AGENT_ATTRIBUTES):
             if hasattr(agent, name):
                 values[f"{name} of {who}"] = getattr(agent, name)
+    values |= _links_of(model)
     seen = {}
     return {name: exactly(value, seen) for name, value in values.items()} | {
         "streams": (model.random.getstate(), model.rng.bit_generator.state),
         "turtles": [turtle.unique_id for turtle in turtles],
     }
+
+
+def _links_of(model):
+    """Either engine may make a table just to look at links, so only a changed one counts."""
+    values = {}
+    for name, table in model._population.link_tables.items():
+        if not table.changes:
+            continue
+        for link in living(table):
+            fields = tuple(getattr(link, field) for field in link._fields)
+            values[f"link {link._handle} of {name}"] = link.ends, fields
+        for agent in model.agents if table.on_turtles else model.cells:
+            values[f"links of {agent.unique_id} of {name}"] = agent.links, agent.in_links
+    return dict(sorted(values.items()))
 
 
 def differences(first, second):

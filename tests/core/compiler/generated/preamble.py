@@ -8,7 +8,17 @@ import pickle  # noqa: F401
 import networkx as nx
 import numpy as np
 
-from allerta.core import Agent, Cell, Int16, Model, Turtle, param  # noqa: F401
+from allerta.core import (  # noqa: F401
+    Agent,
+    Cell,
+    Int16,
+    Link,
+    Model,
+    Mover,
+    Turtle,
+    mean_heading,
+    param,
+)
 from allerta.spaces import Network, grid
 
 
@@ -34,6 +44,10 @@ def clip(value, low=-50, high=50.0):
     if value < low:
         return low
     return min(value, high)
+
+
+def tie(one, other):
+    return None if one is other else one.link_to(other)
 
 
 def make_space(name, seed):

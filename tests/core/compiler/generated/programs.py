@@ -22,6 +22,8 @@ STYLES = [
     "risky sharing objects",
     "sound objects",
 ]
+# Programs take these in turn too. Their number is odd, so that each meets every style.
+EXTRAS = ["", "links", "movers", "movers links", "", "", ""]
 # The names that `make_space` knows, with their traits.
 _USUAL_SPACES = {
     "plain": "numbered",
@@ -55,6 +57,17 @@ def topics_of(number):
     return [pack[(3 * number + place) % len(pack)] for place in range(3)]
 
 
+def extras_of(number):
+    """Only turtles can be movers.
+
+    In a family of classes these take up to a minute to compile, which the first round is spared.
+    """
+    if number < 2 * len(STYLES) and "objects" not in style_of(number):
+        return []
+    extras = EXTRAS[number % len(EXTRAS)].split()
+    return [extra for extra in extras if number % 2 or extra != "movers"]
+
+
 def _text_of(name):
     return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
@@ -83,6 +96,7 @@ def source_of(number):
         if chance.random() < 0.15:
             traits.add("enum_field")
 
+    traits |= _traits_of_extras(chance, extras_of(number), traits)
     spaces = _pick_spaces(chance, traits)
     traits |= set.intersection(*(set(_SPACES[space].split()) for space in spaces))
     if "numbered" not in traits:
@@ -92,11 +106,24 @@ def source_of(number):
     return "\n\n".join([*parts, scope.fill(CLASSES), scope.fill(_START), *_events(scope)])
 
 
+def _traits_of_extras(chance, extras, others):
+    traits = {*extras, "extras" if extras else "no_extras"}
+    if "movers" in extras:
+        # In a sound program, no change of class may take a mover's methods away.
+        may_mix = "family" in others and not others >= {"sound", "conversions"}
+        traits.add("some_move" if may_mix and chance.random() < 0.4 else "all_move")
+    if "links" in extras and chance.random() < 0.7:
+        traits.add("bonds")
+    return traits
+
+
 def _pick_spaces(chance, traits):
     """Mostly one, because another often means compiling all again."""
     spaces = list(_USUAL_SPACES if "sound" in traits else _SPACES)
     if "turtles" in traits:
         spaces += ["grid", "torus"] * 2
+    if "movers" in traits:
+        spaces = ["grid", "torus"]
     return chance.sample(spaces, 1 if "objects" in traits else chance.choice([1, 1, 2]))
 
 
