@@ -55,7 +55,7 @@ class Runtime:
             self.builder.store(self.builder.or_(so_far, self._masked(condition)), self.trouble)
 
     def check_index(self, index: ir.Value, length: ir.Value) -> None:
-        # With a hint that it is unlikely, LLVM copies the loop for each such check, at great length.
+        # Told that this is unlikely, LLVM copies the loop for each such check, at great length.
         with self.builder.if_then(self.builder.icmp_unsigned(">=", index, length)):
             self.builder.branch(self._exit_for(GaveUp))
 

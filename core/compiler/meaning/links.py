@@ -105,6 +105,8 @@ def if_link(
         is_its_own = code.branch(is_a_link, lambda: is_in(table), lambda: number(False))
         return code.branch(as_number(is_its_own).expr, lambda: as_link(table), lambda: among(rest))
 
+    if name == "_cells":  # a link's are only for Python's fields, so this is asked of an agent
+        return among([])
     tables = [Table.if_any(context, whose) for whose in ("turtles", "nodes")]
     return among([table for table in tables if table and hasattr(table.link_class, name)])
 
