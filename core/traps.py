@@ -14,9 +14,14 @@ from allerta.core.agent import Agent
 from allerta.core.declarations import class_body, is_frameworks, is_redeclared
 from allerta.core.defaults import CONTAINERS, can_change
 from allerta.core.later_names import later_names_of
+from allerta.core.links import Link
 from allerta.core.parameters import Parameter
+from allerta.core.places import Placed
+from allerta.core.turtles import Cell
 
 _CLOSE_ENOUGH = 0.82  # how alike two names must be for one to pass as a slip for the other
+_CLASS_NAMES = ((Link, "link_class"), (Cell, "cell_class"), (Agent, "agent_class"))
+_NETLOGOS_NAMES = {"xcor": "x", "ycor": "y"}
 
 
 @functools.lru_cache(maxsize=256)
@@ -29,6 +34,8 @@ def traps_in(classes: tuple[Any, ...], bookkeeping: frozenset[str]) -> Sequence[
         *(message for cls in agents for message in _shared_defaults(cls)),
         *_overwritten(_users_classes([model]), bookkeeping),
         *_hidden_parameters(model, agents),
+        *_misspelt_classes(model, agents),
+        *(message for cls in agents for message in _misspelt_places(cls)),
     ]
     for cls in agents:
         private = {name for name in cls._fields if _is_bookkeeping(cls, name)}
@@ -115,6 +122,44 @@ def _hidden_parameters(model: type, agents: Sequence[type[Agent]]) -> Iterator[s
                     f"{model.__name__} declares its own {name}, which {base.__name__} doesn't use; "
                     f"to change the default, write `{name} = ...` with no annotation or param()"
                 )
+
+
+# Misspelt names
+
+
+def _misspelt_classes(model: type, agents: Sequence[type[Agent]]) -> Iterator[str]:
+    for cls in _users_classes([model]):
+        for name, value in class_body(cls).items():
+            meant = next((own for base, own in _CLASS_NAMES if _is_below(value, base)), name)
+            is_close = name != meant and difflib.get_close_matches(name, [meant], 1, _CLOSE_ENOUGH)
+            if is_close and name not in _mentioned_in([model, *agents]):
+                yield f"nothing uses {cls.__name__}.{name}; did you mean {meant}?"
+
+
+def _is_below(value: object, base: type) -> bool:
+    return isinstance(value, type) and issubclass(value, base)
+
+
+def _misspelt_places(cls: type[Agent]) -> Iterator[str]:
+    """Assigning to `xcor` makes a new attribute, and the mover stays where it is."""
+    if not issubclass(cls, Placed):
+        return
+    for base in _users_classes([cls]):
+        for function in _functions_of(base):
+            for name in function.__code__.co_names:
+                is_heading = difflib.get_close_matches(name, ["heading"], 1, _CLOSE_ENOUGH)
+                meant = "heading" if is_heading else _NETLOGOS_NAMES.get(name)
+                if meant and not hasattr(cls, name) and _sets_on_itself(function, name):
+                    yield f"{base.__name__} sets {name}, which is no field; did you mean {meant}?"
+
+
+def _sets_on_itself(function: FunctionType, name: str) -> bool:
+    return any(
+        isinstance(node, ast.Attribute)
+        and isinstance(node.ctx, ast.Store)
+        and ast.unparse(node) == f"self.{name}"
+        for node in _nodes_of(function)
+    )
 
 
 # Methods that were meant to run

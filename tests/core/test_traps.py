@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from allerta.agents import Person
-from allerta.core import Agent, Cell, Model, Turtle, param
+from allerta.core import Agent, Cell, Link, Model, Mover, Turtle, param
 from allerta.models import RiskPerception
 from allerta.spaces import grid
 
@@ -148,3 +148,30 @@ def test_a_condition_that_kills_does_not_see_the_dead(engine):
     model.populate(grid(1))
     model.create(Goat, 3, anywhere=True)
     assert model.count(kills_the_others) == model.count() == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "meant"),
+    [("links_class", Link, "link_class"), ("cells_class", Cell, "cell_class")],
+)
+def test_a_misspelt_choice_of_class_is_named(name, value, meant):
+    with pytest.warns(UserWarning, match=f"nothing uses Own.{name}; did you mean {meant}"):
+        type("Own", (Mixed,), {name: value})(seed=1)
+
+
+def test_a_misspelt_place_or_heading_is_named():
+    class Lost(Mover):
+        headings: int = 0
+
+        def wander(self):
+            self.xcor, self.headng, self.headings = 1, 2, 3
+
+    class Maze(Model):
+        breeds = (Lost,)
+
+        def setup(self):
+            self.populate(grid(3))
+
+    with pytest.warns(UserWarning, match="Lost sets") as said:
+        Maze()
+    assert [str(warning.message).split()[-1] for warning in said] == ["x?", "heading?"]
