@@ -95,6 +95,8 @@ class Columns:
         self.model._asker.forget()
 
     def require_breed(self, breed: object) -> None:
+        if isinstance(breed, int):  # as NetLogo's `hatch 1` has it
+            raise InputError(f"{breed} stands where a breed belongs; for several turtles, loop")
         if breed not in self.breeds:
             name = getattr(breed, "__name__", repr(breed))
             raise InputError(f"{name} isn't among the model's `breeds`")

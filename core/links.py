@@ -181,7 +181,7 @@ def unlink_all(agent: Any) -> None:
 
 def own_link_class(declared: object) -> type[Link] | None:
     """Given a model's `link_class`, by which a released model may mean something else."""
-    if isinstance(declared, type) and issubclass(declared, Link) and declared is not Link:
+    if isinstance(declared, type) and issubclass(declared, Link):
         return declared
     return None
 
@@ -195,6 +195,8 @@ def current_link_fields(cls: type[Link]) -> dict[str, Field]:
 def _collect_fields(cls: type[Link]) -> None:
     declared = declarations(cls, Link)
     declared.pop("model", None)  # annotated only to tell editors the model's class
+    if "directed" in declared:
+        raise TypeError(f"write `directed = True` in {cls.__name__}, with no annotation")
     if cls is not Link:
         taken = {"_table", "_handle", *names_in_use(Link)} - {"weight"}
         refuse_reserved(cls, declared, taken)

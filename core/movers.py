@@ -7,6 +7,7 @@ field or a method of its own called `distance` or `left`.
 from __future__ import annotations
 
 import inspect
+import math
 from typing import overload
 
 from allerta.core import geometry
@@ -127,6 +128,8 @@ class Mover(Placed, Turtle):
 
 
 def _ahead(mover: Mover, distance: float, heading: float) -> tuple[float, float]:
+    if not math.isfinite(distance):
+        raise InputError(f"a distance must be a finite number, not {distance!r}")
     across, down = geometry.unit_step(heading)
     return mover.x + distance * across, mover.y + distance * down
 

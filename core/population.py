@@ -256,9 +256,10 @@ class Population(Columns):
 
     def column_to_diffuse(self, field: str) -> NDArray[np.float64]:
         fields = self.node_classes[0]._fields
-        name = look_up(
-            field, {n: None for n in fields if n == field or n[0] != "_"}, "cells' field"
-        )
+        public = {name: None for name in fields if name == field or name[0] != "_"}
+        if not public:
+            raise InputError(f"cells have no field {field!r}; declare it in the `cell_class`")
+        name = look_up(field, public, "cells' field")
         if not all(name in cls._fields for cls in self.node_classes):
             raise InputError(f"{name} can't diffuse, because some of the cells lack it")
         if fields[name].storage.kind is not float:

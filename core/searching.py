@@ -12,7 +12,7 @@ from typing import Any
 from allerta.core import geometry
 from allerta.core.model_view import ModelView
 from allerta.core.places import Placed, place_in_row
-from allerta.core.turtles import Turtle, id_at, turtle_at, work_rows
+from allerta.core.turtles import Turtle, id_at, node_at, turtle_at, work_rows
 
 # Looking at one turtle takes about as long as looking into this many cells.
 _CELLS_PER_TURTLE = 4
@@ -24,6 +24,8 @@ def near(mover: Placed, radius: float, breed: type[Turtle] | None) -> Iterator[T
     """The others within a radius. They must be used up before the next search begins."""
     geometry.require_radius(radius)
     model, x, y, reach = mover.model, mover.x, mover.y, float(radius)
+    if breed is not None and not isinstance(mover, breed) and isinstance(node_at(model, 0), breed):
+        raise TypeError("a search finds turtles; for cells, use cell.within()")
     rows, own_row, side = work_rows(model), mover._row, 2 * reach + 1
 
     def if_near(row: int) -> int:

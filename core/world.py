@@ -58,7 +58,7 @@ class World(mesa.Model):
     agent_class: ClassVar[type[Agent]] = Agent
     breeds: ClassVar[Sequence[type[Turtle]]] = ()
     cell_class: ClassVar[type[Cell]] = Cell
-    link_class: ClassVar[type[Link]] = Link
+    link_class: ClassVar[type[Link] | None] = None
 
     # Globals, so that compiled code can keep them up to date.
     _nodes: int = 0
@@ -131,7 +131,10 @@ class World(mesa.Model):
         elif anywhere and population.size:
             self.ask(_scatter, breed, count, where=Cell, at_most=1, shuffle=False)
         elif count > (room := self.count(Cell.empty)):
-            raise InputError(f"{count:,} of {breed.__name__} don't fit on {room:,} empty cells")
+            raise InputError(
+                f"{count:,} of {breed.__name__} don't fit on {room:,} empty cells; "
+                "with anywhere=True, they may share cells"
+            )
         else:
             self.ask(Cell.sprout, breed, where=Cell.empty, at_most=count)
 
@@ -202,7 +205,7 @@ class World(mesa.Model):
         if where is None and not any(name in breed._fields for breed in population.breeds):
             return self._column_of_nodes(name)
         picked = population.selector.scope(None, where).classes
-        if picked and not any(hasattr(cls, name) for cls in picked):
+        if picked and not any(name in cls._fields for cls in picked):
             raise InputError(f"the agents picked have no field {field!r}")
         rows = self._rows(where)
         owners = [cls for cls in population.classes if name in cls._fields]

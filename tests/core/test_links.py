@@ -416,3 +416,21 @@ def test_a_change_to_replayed_contacts_lasts_until_the_next_tick(model_class, en
         assert edges(model) == [("a", "b"), ("a", "c"), ("c", "d")]
     assert model.seen == [[("b", 2)], [("c", 1)], [("b", 2)]]
     assert [link.alive for link in made] == [False, False, True]
+
+
+@both_engines
+def test_plain_links_can_be_picked_by_a_function_once_they_are_the_link_class(engine):
+    class Chain(Model):
+        link_class = Link
+
+    model = Chain(seed=1, engine=engine)
+    model.populate(nx.path_graph(5))
+    assert model.count(lambda link: link.source.unique_id > 1) == 3
+    assert model.count(lambda agent: agent.unique_id > 1) == 4
+
+
+def test_direction_is_no_field():
+    with pytest.raises(TypeError, match="with no annotation"):
+
+        class Arrow(Link):
+            directed: bool = True

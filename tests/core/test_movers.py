@@ -384,3 +384,25 @@ def test_a_mover_may_not_declare_its_place_again():
 
         class Northward(Mover):
             heading: float = 0.0
+
+
+@both_engines
+def test_a_mover_finds_its_way_to_one_that_it_holds_in_a_model_with_links(engine):
+    model = arena(SPACES["walls"], engine)
+    walker, friend = model.add(1, 1), model.add(4, 1)
+    walker.link_to(friend)
+    walker.other, friend.other = friend, walker
+    model.ask("relate", Do.FACE)
+    assert (walker.heading, friend.heading) == (90, 270)
+
+
+def test_what_only_looks_like_a_search_or_a_column_is_refused():
+    model = arena(SPACES["walls"], "python")
+    walker = model.add(1, 1)
+    with pytest.raises(TypeError, match=r"use cell\.within"):
+        walker.in_radius(3, model.cell_class)
+    with pytest.raises(InputError, match="have no field 'x'"):
+        model.column("x", where=model.cell_class)
+    with pytest.raises(InputError, match="1 stands where a breed belongs"):
+        walker.hatch(1)
+    assert model.count() == 1
