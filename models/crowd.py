@@ -69,10 +69,10 @@ class Crowd(PerceivedRisk):
     speed: float = param(0.5, min=0, slider=(0, 3), step=0.05, help="Length of a step")
     max_turn: float = param(45.0, min=0, max=180, step=5, help="Degrees of a random turn, at most")
     contact_radius: float = param(
-        1.5, min=0, slider=(0, 5), step=0.1, help="Distance within which people can infect"
+        1.7, min=0, slider=(0, 5), step=0.1, help="Distance within which people can infect"
     )
     sight: float = param(
-        1.5, min=0, slider=(0, 10), step=0.1, help="Distance within which the sick raise alert"
+        1.7, min=0, slider=(0, 10), step=0.1, help="Distance within which the sick raise alert"
     )
     distancing: bool = param(False, help="The alert turn away from the nearest sick person")
 
