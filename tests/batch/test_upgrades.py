@@ -100,7 +100,7 @@ def test_a_sweep_resumes_on_an_edited_copy_of_the_library(interrupt, python, tmp
         shutil.copytree(ROOT / package, copy / package)
     with (copy / "agents/person.py").open("a", encoding="utf-8") as file:
         file.write("# A comment.\n")
-    model = copy / "models/risk_perception.py"
+    model = copy / "models/perceived_risk.py"
     edited = model.read_text("utf-8").replace("    @metric\n", NEW_MEMBERS + "    @metric\n", 1)
     model.write_text(edited, "utf-8")
 
@@ -110,7 +110,7 @@ def test_a_sweep_resumes_on_an_edited_copy_of_the_library(interrupt, python, tmp
     done = upgraded(*RESUME, "--out", "out.csv")
     assert done.returncode == 0, done.stderr
     (warning,) = [line for line in done.stderr.splitlines() if line.startswith("warning")]
-    assert "(allerta/agents/person.py, allerta/models/risk_perception.py)" in warning
+    assert "(allerta/agents/person.py, allerta/models/perceived_risk.py)" in warning
     assert "2 of 4 runs were already done" in done.stderr
     assert "newest" not in done.stderr  # the summary is of the first metric that the sweep had
     assert results_in("out.csv") == whole

@@ -151,9 +151,9 @@ def test_an_uploaded_network_whose_labels_stay_text(open_tab):
     tab.upload("bad.csv", b"1,2\n3\n")
     expect(tab.alert).to_contain_text(re.compile(r"^bad.csv, line 2"))
     label = "<img src=x onerror=alert(1)>"
-    tab.upload("../ward.csv", "".join(f"{label},n{n}\n" for n in range(12)).encode())
+    tab.upload("../ward.csv", f"{label},{label}\n".encode())  # one node, which is in the middle
     expect(tab.field("network")).to_have_value("ward.csv")
-    expect(tab.page.locator(".legend")).to_contain_text("never infected13")
+    expect(tab.page.locator(".legend")).to_contain_text(re.compile("never infected1$"))
     tab.field("The world").click(
         position=tab.field("The world").evaluate(
             "c => ({x: c.clientWidth / 2, y: c.clientHeight / 2 - 17})"
