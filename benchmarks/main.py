@@ -15,6 +15,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", NUMBA_NUM_THREA
 
 import idioms
 import lattices
+import moving
 import page
 import reading
 import scale
@@ -28,6 +29,8 @@ PARTS = {
     "scale": scale.report,
     "reading": reading.report,
     "lattices": lattices.report,
+    "movers": moving.report_movers,
+    "links": moving.report_links,
     "idioms": idioms.report,
     "page": page.report,
 }
