@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import pandas as pd
 from matplotlib.axes import Axes
-from report import mean, panels, picture, runs, section, table, verdict
+from report import DOCS, mean, panels, picture, runs, section, table, verdict
 
+from allerta.batch.loading import load_model
 from allerta.core import Model, metric
 from allerta.models import Ants, Flocking, WolfSheep
 from allerta.plots.style import COLOURS
@@ -69,6 +70,15 @@ REFERENCES = (
             "right_pile": {0: (104.5, 4.3589), 100: (83.35, 12.885), 200: (7.95, 12.87)},
             "lower_left_pile": {0: (103.2, 4.2993), 100: (97.8, 4.6294), 200: (78.75, 18.31)},
             "upper_left_pile": {0: (103.1, 3.323), 100: (100.95, 3.4255), 200: (99.2, 4.1625)},
+        },
+    ),
+    Reference(
+        "growing_network.py",
+        load_model(f"{DOCS.parent}/examples/growing_network.py:GrowingNetwork"),
+        {
+            "one_link": {498: (0.6664, 0.013371)},
+            "two_links": {498: (0.1636, 0.015968)},
+            "most_links": {498: (44.85, 11.061)},
         },
     ),
 )

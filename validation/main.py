@@ -5,16 +5,19 @@ import ecology
 import epidemics
 import growth
 import report
+import rewiring
 
 HEAD = """# Validation
 
-`python3 scripts/validate.py` rebuilds this page and its figures in about five minutes. Every run is
+`python3 scripts/validate.py` rebuilds this page and its figures in about ten minutes. Every run is
 seeded. ± is one standard error. The tests hold smaller versions of these checks.
 """
 SECTIONS = (
     epidemics.critical_infectivity,
     epidemics.critical_perception,
     epidemics.careful_hubs,
+    rewiring.avoidance,
+    rewiring.hysteresis,
     epidemics.sir_family,
     growth.percolation,
     growth.dla,
