@@ -2,7 +2,7 @@
 
 import logging
 import os
-import re
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
@@ -15,15 +15,6 @@ from allerta.spaces.reading.unpacking import read_unpacked
 from allerta.support.errors import InputError, about_file, suggest
 
 __all__ = ["DIRECTIONS", "read_network"]
-
-_COMMENTS = r"(?:\s*+[#%][^\n]*+)*+\s*+"
-# How a file of each format begins, and its reader.
-_FORMATS = (
-    (r"\s*%+\s*MatrixMarket", formats.read_matrix_market),
-    (r"\s*<(?:\?xml|!--|!DOCTYPE|graphml|gexf)", formats.read_xml),
-    (_COMMENTS + r"\*(?:network|vertices)\b", formats.read_pajek),
-    (_COMMENTS + r"(?:(?:Creator|Version|comment)\b[^\n]*+\s*+)*+graph\s*\[", formats.read_gml),
-)
 
 
 def read_network(
@@ -40,15 +31,11 @@ def read_network(
     path = Path(path)
     wanted = parse_columns(columns)
     text, notes = read_unpacked(path)
-    read = _reader_for(text[:100_000])
     with about_file(path):
-        network = assemble(read(text, wanted), direction, notes)
+        read = formats.reader_for(text[:100_000]) or read_table
+        links = read(text, wanted)
+        network = assemble(links, direction, notes)
+    for doubt in links.doubts:
+        warnings.warn(f"{path}: {doubt}", stacklevel=2)
     logging.getLogger("allerta").info("%s: %s", path, network.summary)
     return network
-
-
-def _reader_for(head: str) -> Callable[[str, Columns], Links]:
-    for beginning, read in _FORMATS:
-        if re.match(beginning, head, re.I | re.M):
-            return read
-    return read_table

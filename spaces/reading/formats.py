@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import io
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -271,3 +271,23 @@ class _PajekReader:
             else:  # namesakes stay apart, under their numbers
                 links.attributes["label"] = labels
         return links
+
+
+_COMMENTS = r"(?:\s*+[#%][^\n]*+)*+\s*+"
+# How a file of each format begins, and its reader.
+_FORMATS = (
+    (r"\s*%+\s*MatrixMarket", read_matrix_market),
+    (r"\s*<(?:\?xml|!--|!DOCTYPE|graphml|gexf)", read_xml),
+    (_COMMENTS + r"\*(?:network|vertices)\b", read_pajek),
+    (_COMMENTS + r"(?:(?:Creator|Version|comment)\b[^\n]*+\s*+)*+graph\s*\[", read_gml),
+)
+
+
+def reader_for(head: str) -> Callable[[str, Columns], Links] | None:
+    """By how a file begins. None stands for a table."""
+    for beginning, read in _FORMATS:
+        if re.match(beginning, head, re.I | re.M):
+            return read
+    if re.match(r'\s*(\{\s*"|\[\s*[\[{])|\s*(strict\s+)?(di)?graph\b[^\n]*\{', head[:1000]):
+        raise InputError("JSON and DOT aren't read; load it with networkx, and save it as GraphML")
+    return None

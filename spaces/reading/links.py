@@ -36,6 +36,7 @@ class Links:
     weights: Floats | None = None
     times: Floats | None = None
     attributes: dict[str, list[Any]] = field(default_factory=dict)
+    doubts: list[str] = field(default_factory=list)  # guesses to warn of, each with its remedy
 
 
 def assemble(links: Links, direction: str, notes: list[str]) -> Network:

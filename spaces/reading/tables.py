@@ -69,8 +69,6 @@ def read_table(text: str, wanted: Columns) -> Links:
 
 
 def _refuse_other_notations(head: str) -> None:
-    if re.match(r'\s*(\{\s*"|\[\s*[\[{])|\s*(strict\s+)?(di)?graph\b[^\n]*\{', head[:1000]):
-        raise InputError("JSON and DOT aren't read; load it with networkx, and save it as GraphML")
     # Lines such as `(1, 2)` or `1: 2`.
     found = re.match(r"\s*([\[(][^\n]*,[^\n]*[\])]|\S+: +\S[^\n]*(?=\n\S+: +\d))", head)
     if found and not re.search(r"\n[^\s\[(:]+[\s,;]", head):  # else it is only a title
