@@ -3,13 +3,12 @@
 import logging
 import os
 import warnings
-from collections.abc import Callable
 from pathlib import Path
 
 from allerta.spaces.network import Network
 from allerta.spaces.reading import formats
-from allerta.spaces.reading.columns import Columns, parse_columns
-from allerta.spaces.reading.links import DIRECTIONS, Links, assemble
+from allerta.spaces.reading.columns import parse_columns
+from allerta.spaces.reading.links import DIRECTIONS, assemble
 from allerta.spaces.reading.tables import read_table
 from allerta.spaces.reading.unpacking import read_unpacked
 from allerta.support.errors import InputError, about_file, suggest
