@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from allerta.spaces.network import Floats, Integers
-from allerta.spaces.reading.cells import Table
 from allerta.spaces.reading.columns import plain_name
-from allerta.spaces.reading.numbers import numbers_in
 from allerta.support.errors import InputError, about_file
+from allerta.support.tables.cells import Table
+from allerta.support.tables.numbers import numbers_in
 from allerta.support.text import read_text
 
 MAX_BYTES = 10_000_000

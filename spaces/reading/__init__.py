@@ -5,15 +5,17 @@ import os
 import warnings
 from pathlib import Path
 
-from allerta.spaces.network import Network
+from allerta.spaces.network import Network, size_limit
 from allerta.spaces.reading import formats
 from allerta.spaces.reading.columns import parse_columns
 from allerta.spaces.reading.links import DIRECTIONS, assemble
 from allerta.spaces.reading.tables import read_table
-from allerta.spaces.reading.unpacking import read_unpacked
 from allerta.support.errors import InputError, about_file, suggest
+from allerta.support.tables.unpacking import read_unpacked
 
 __all__ = ["DIRECTIONS", "read_network"]
+
+_BYTES_PER_LINK = 50
 
 
 def read_network(
@@ -29,7 +31,8 @@ def read_network(
         raise InputError(f"unknown direction {direction!r}; {suggest(str(direction), DIRECTIONS)}")
     path = Path(path)
     wanted = parse_columns(columns)
-    text, notes = read_unpacked(path)
+    _, most_links = size_limit.get()
+    text, notes = read_unpacked(path, _BYTES_PER_LINK * most_links)
     with about_file(path):
         read = formats.reader_for(text[:100_000]) or read_table
         links = read(text, wanted)

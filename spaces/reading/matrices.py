@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from allerta.spaces.network import Floats, Integers
-from allerta.spaces.reading.cells import Table
 from allerta.spaces.reading.links import Links
-from allerta.spaces.reading.numbers import kind_of, numbers_in
 from allerta.support.errors import InputError
+from allerta.support.tables.cells import Table
+from allerta.support.tables.numbers import kind_of, numbers_in
 
 _BLANK = ("", "NA", "-")
 _TICKS = {"true", "false", "x", "yes", "no"}

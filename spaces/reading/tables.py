@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from allerta.spaces.reading import columns
-from allerta.spaces.reading.cells import Table
 from allerta.spaces.reading.columns import Columns, Roles
 from allerta.spaces.reading.links import Links
 from allerta.spaces.reading.matrices import read_matrix
-from allerta.spaces.reading.numbers import as_whole_numbers, kind_of, numbers_in, times_in
 from allerta.support.errors import InputError
+from allerta.support.tables.cells import Table
+from allerta.support.tables.numbers import as_whole_numbers, kind_of, numbers_in, times_in
 
 _HEAD_ROWS = 10  # how far down a header may be
 _SEPARATORS = {"\t": "tabs", " ": "spaces", ",": "commas", ";": "semicolons", "|": "bars"}

@@ -11,7 +11,7 @@ from network_files import GEXF, GRAPHML, MARKET, PAJEK, SAME, zipped
 
 from allerta.core import InputError
 from allerta.spaces import read_network, save_network
-from allerta.spaces.reading import unpacking
+from allerta.support.tables import unpacking
 
 pytestmark = pytest.mark.one_python
 

@@ -11,10 +11,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from allerta.spaces.network import Integers, Mask
 from allerta.support.errors import InputError
 from allerta.support.native import native
 from allerta.support.text import unguarded
+
+Integers = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
 _SPACE, _TAB, _NEWLINE, _QUOTE, _HASH, _PERCENT = b' \t\n"#%'
 _HASH_BITS = 2**62 - 1

@@ -7,14 +7,12 @@ import zipfile
 import zlib
 from pathlib import Path
 
-from allerta.spaces.network import size_limit
 from allerta.support.errors import InputError
 from allerta.support.memory import require_memory
 from allerta.support.text import decode, read_bytes
 
 MAX_BYTES = 500_000_000
 _GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"  # how such files begin
-_BYTES_PER_LINK = 50
 _MEMORY_PER_BYTE = 12
 _BESIDE_THE_DATA = re.compile(r"(^|/)(__MACOSX/|\.|readme|licen[cs]e|citation|meta\.)", re.I)
 _DAMAGE = (
@@ -28,10 +26,9 @@ _DAMAGE = (
 )
 
 
-def read_unpacked(path: Path) -> tuple[str, list[str]]:
+def read_unpacked(path: Path, limit: int) -> tuple[str, list[str]]:
     """The text, and notes on how it was got."""
-    _, most_links = size_limit.get()
-    limit = min(MAX_BYTES, _BYTES_PER_LINK * most_links)
+    limit = min(MAX_BYTES, limit)
     data = read_bytes(path, limit)
     if data.startswith((_GZIP, _ZIP)):
         unpack = _gunzip if data.startswith(_GZIP) else _unzip

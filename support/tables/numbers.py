@@ -6,9 +6,8 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from allerta.spaces.network import Floats, Integers
-from allerta.spaces.reading.cells import Table
 from allerta.support.errors import InputError
+from allerta.support.tables.cells import Floats, Integers, Table
 from allerta.support.text import plain_number
 
 _INTEGER = re.compile(r"[-+]?\d+")
