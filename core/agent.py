@@ -19,6 +19,7 @@ from allerta.core.later_names import added_later
 from allerta.core.links import Link, link, link_between, unlink
 from allerta.core.model_view import ModelView
 from allerta.spaces.network import Network
+from allerta.support.ownership import is_frameworks_module
 
 
 class _Home(Protocol):
@@ -257,7 +258,7 @@ def _collect_fields(cls: type[Agent]) -> None:
     declared.pop("model", None)  # annotated only to tell editors the model's class
     taken = {"_row", "_cells", "_population", "_slot", "_number"}  # which are set on each agent
     for base in cls.__mro__[1:]:
-        is_frameworks = base.__module__.startswith(("allerta.core.", "mesa"))
+        is_frameworks = is_frameworks_module(base.__module__)
         if is_frameworks and "_fields_may_hide_its_methods" not in vars(base):
             taken.update(names_in_use(base).difference(getattr(base, "_fields", ())))
     refuse_reserved(cls, declared, taken)

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Final, NamedTuple, get_origin
 
 from allerta.core.class_versions import until_changed
 from allerta.core.later_names import is_added_later, later_names_of
+from allerta.support.ownership import is_frameworks_module
 
 MISSING: Any = Ellipsis  # in place of an annotation
 # A class may have a field or a method with one of these names, which annotations don't mean.
@@ -163,7 +164,7 @@ def take_assignments(cls: type, collect: Callable[[Any], None]) -> None:
 
 def is_frameworks(cls: type) -> bool:
     """Whether a class is Python's, Mesa's or `core`'s own. The library's count as a user's."""
-    return f"{cls.__module__}.".startswith(("allerta.core.", "mesa.", "builtins.", "typing."))
+    return is_frameworks_module(cls.__module__) or cls.__module__ in ("builtins", "typing")
 
 
 def names_in_use(cls: type) -> set[str]:

@@ -23,6 +23,7 @@ from allerta.core.turtles import Cell, Turtle
 from allerta.spaces.diffusion import Diffusion
 from allerta.spaces.network import Network, contacts_during, in_order_of
 from allerta.support.errors import InputError, suggest
+from allerta.support.ownership import is_allertas_module
 
 MAX_CLASSES = 64  # compiled code holds a set of classes in the bits of one integer
 _FIRST_TURTLE_ROWS = 256
@@ -280,7 +281,7 @@ class Population(Columns):
         if not given:
             return
         for kind, cls in enumerate(self.node_classes):
-            ours = [base for base in cls.__mro__ if base.__module__.startswith("allerta.")]
+            ours = [base for base in cls.__mro__ if is_allertas_module(base.__module__)]
             for name, field in cls._fields.items():
                 if name.lower() in given and not any(name in vars(base) for base in ours):
                     self._fill_field(kind, field, given[name.lower()])

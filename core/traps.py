@@ -18,6 +18,7 @@ from allerta.core.links import Link
 from allerta.core.parameters import Parameter
 from allerta.core.places import Placed
 from allerta.core.turtles import Cell
+from allerta.support.ownership import is_allertas_module
 
 _CLOSE_ENOUGH = 0.82  # how alike two names must be for one to pass as a slip for the other
 _CLASS_NAMES = ((Link, "link_class"), (Cell, "cell_class"), (Agent, "agent_class"))
@@ -48,9 +49,7 @@ def traps_in(classes: tuple[Any, ...], bookkeeping: frozenset[str]) -> Sequence[
 def _users_classes(classes: Sequence[type]) -> list[type]:
     bases = dict.fromkeys(base for cls in classes for base in cls.__mro__)
     return [
-        base
-        for base in bases
-        if not (is_frameworks(base) or base.__module__.startswith("allerta."))
+        base for base in bases if not (is_frameworks(base) or is_allertas_module(base.__module__))
     ]
 
 

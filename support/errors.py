@@ -4,26 +4,13 @@ import contextlib
 import difflib
 import itertools
 import os
-import sysconfig
 import threading
 import traceback
 import warnings
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 
-_INSTALLED = tuple(sysconfig.get_path(part) for part in ("stdlib", "purelib", "platlib"))
-_PACKAGES = (
-    "cli",
-    "web",
-    "batch",
-    "plots",
-    "models",
-    "agents",
-    "theory",
-    "core",
-    "spaces",
-    "support",
-)
+from allerta.support.ownership import is_users_file
+
 _catching = threading.RLock()
 
 
@@ -49,13 +36,6 @@ def suggest(name: str, known: Iterable[str]) -> str:
     if len(known) > 40:
         known = [*known[:40], "..."]
     return f"choose from {', '.join(known)}"
-
-
-def is_users_file(filename: str) -> bool:
-    """Whether code in this file is the user's own, rather than Python's, a library's or ours."""
-    ours = str(Path(__file__).parent.parent)
-    foreign = (*_INSTALLED, "<frozen", "<allerta", *(str(Path(ours, name)) for name in _PACKAGES))
-    return not filename.startswith(foreign)
 
 
 def describe(error: BaseException) -> str:

@@ -16,7 +16,7 @@ from allerta.batch.design.values import Steps
 from allerta.core import Model
 from allerta.core.inspection import agent_classes_of, parameters_of
 from allerta.spaces.choice import generator_named
-from allerta.support.errors import is_users_file
+from allerta.support.ownership import is_users_file
 
 _LIBRARY = ("allerta.models.", "allerta.agents.")
 
@@ -86,6 +86,13 @@ def source_hashes(model: type[Model]) -> dict[str, str]:
 def is_library_source(name: str) -> bool:
     """Whether a key of `source_hashes` is a file of Allerta's own."""
     return name.replace("/", ".").startswith(_LIBRARY)
+
+
+def is_installed_source(name: str) -> bool:
+    """Whether such a key is in an installed package, which older versions may have hashed."""
+    package = sys.modules.get(name.removesuffix(".py").partition("/")[0])
+    places = [getattr(package, "__file__", None), *getattr(package, "__path__", ())]
+    return any(place and not is_users_file(place) for place in places)
 
 
 def file_hash(path: Path) -> str:

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 
 from allerta.batch.design.columns import LEADING_COLUMNS, Columns
 from allerta.batch.design.plan import Plan
-from allerta.batch.design.provenance import is_library_source
+from allerta.batch.design.provenance import is_installed_source, is_library_source
 from allerta.batch.results.files import OutputFile
 from allerta.batch.results.journal import Journal
 from allerta.batch.results.manifest import Manifest
@@ -29,7 +29,8 @@ def differences(old: Manifest, new: Manifest) -> list[str]:
     found += _changed_fields(old["experiment"], new["experiment"])
     if not found:  # another experiment has other sources and inputs as a matter of course
         for name in _changed(old["sources"], new["sources"]):
-            if not is_library_source(name):
+            was_never_the_users = name not in new["sources"] and is_installed_source(name)
+            if not (is_library_source(name) or was_never_the_users):
                 found.append(f"the model's source {name} changed")
         found += _changed_defaults(old.get("defaults", {}), new.get("defaults", {}))
         for name in _changed(old["inputs"], new["inputs"]):

@@ -17,7 +17,7 @@ from allerta.core.fields import Field
 from allerta.core.inspection import parameters_of
 from allerta.core.metrics import Metric
 from allerta.core.parameters import Global
-from allerta.support.errors import is_users_file
+from allerta.support.ownership import is_frameworks_module, is_users_file
 
 # For each module, a description of each of its members and of those of its classes.
 Survey = dict[str, dict[str, str]]
@@ -40,9 +40,10 @@ def patched(theirs: Survey) -> list[str]:
 
 def _is_imported_anew(module: str) -> bool:
     file = getattr(sys.modules.get(module), "__file__", None)
-    package = module.partition(".")[0]
-    is_framework = package in ("mesa", *sys.stdlib_module_names) or "allerta.core." in module
-    return bool(file) and not (is_framework or module == "__main__" or is_users_file(str(file)))
+    is_pythons = module.partition(".")[0] in sys.stdlib_module_names
+    if not file or is_pythons or is_frameworks_module(module) or module == "__main__":
+        return False
+    return not is_users_file(file)
 
 
 def _members(module: str) -> dict[str, str]:

@@ -18,7 +18,8 @@ from pathlib import Path
 from allerta.core.model import Model
 from allerta.core.survey.report import Report
 from allerta.core.survey.trial import Trial
-from allerta.support.errors import describe, is_users_file, point_at
+from allerta.support.errors import describe, point_at
+from allerta.support.ownership import is_users_file
 
 SECONDS_TO_RUN = 15.0  # for the setup, for a tick, and for a metric
 _SECONDS_TO_COMPILE = 120.0  # for one kernel, and for loading the model

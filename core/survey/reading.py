@@ -19,6 +19,7 @@ from allerta.core.compiler import AskEntry
 from allerta.core.metrics import Metric
 from allerta.core.model import Model
 from allerta.core.survey.report import Site, title_of
+from allerta.support.ownership import is_frameworks_module
 
 _MOST_VALUES = 20  # that are tried for one name
 _LONGEST_TITLE = 50
@@ -34,11 +35,6 @@ class Found(NamedTuple):
 
 class _Unknown(Exception):
     """Only a run can give the value of the expression whose text this has."""
-
-
-def is_cores(module: object) -> bool:
-    """Whether the module with this name is the framework's. The library's count as a user's."""
-    return str(module).startswith(("allerta.core.", "mesa."))
 
 
 def requests_in(model: Model, stage: str, methods: Sequence[str]) -> Iterator[Found]:
@@ -61,7 +57,7 @@ def _search(
     callers: tuple[FunctionType, ...],
 ) -> Iterator[Found]:
     function = _function_of(member)
-    if function is None or function in callers or is_cores(function.__module__):
+    if function is None or function in callers or is_frameworks_module(function.__module__):
         return
     code = function.__code__
     try:

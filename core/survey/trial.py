@@ -14,9 +14,10 @@ from allerta.core.inspection import TICK_METHODS, metrics_of, parameters_of
 from allerta.core.model import Model
 from allerta.core.model_view import Behaviour, ModelView
 from allerta.core.parameters import look_up
-from allerta.core.survey.reading import Found, is_cores, requests_in
+from allerta.core.survey.reading import Found, requests_in
 from allerta.core.survey.report import Finding, Report, Site, Status, title_of
 from allerta.support.errors import InputError, describe
+from allerta.support.ownership import is_frameworks_module
 
 SEED = 1
 MOST_TICKS = 10
@@ -242,7 +243,7 @@ class _Listener(Asker):
 def _calling_site(stage: str, title: str) -> Site:
     """The innermost line outside the framework. Methods such as `create` ask on its behalf."""
     frame, method = sys._getframe(), ""
-    while frame.f_back and is_cores(frame.f_globals.get("__name__")):
+    while frame.f_back and is_frameworks_module(frame.f_globals.get("__name__")):
         frame, method = frame.f_back, frame.f_code.co_name
     if method not in ("ask", "count"):
         title = f"{method}()"

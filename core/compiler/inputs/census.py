@@ -18,7 +18,7 @@ from allerta.core import source
 from allerta.core.declarations import class_body, is_frameworks
 from allerta.core.links import Link
 from allerta.core.population import Population
-from allerta.support.errors import is_users_file
+from allerta.support.ownership import is_users_file
 
 _MOST_ROWS, _MOST_ITEMS, _MOST_OBJECTS = 200, 200, 20_000
 

@@ -28,6 +28,7 @@ from allerta.core.compiler.meaning.values import (
     number,
 )
 from allerta.core.turtles import Turtle
+from allerta.support.ownership import is_allertas_module, is_frameworks_module
 
 MAX_ITEMS = 100
 # Objects that are what they are for good, so that being the same object is all that matters.
@@ -42,7 +43,8 @@ def is_ours(thing: object) -> bool:
     """Whether this is a function of Allerta's or Mesa's, which nobody edits while it runs."""
     if type(thing) is not types.FunctionType:
         return False
-    return thing.__globals__.get("__name__", "").startswith(("allerta.", "mesa."))
+    module = thing.__globals__.get("__name__")
+    return is_allertas_module(module) or is_frameworks_module(module)
 
 
 def capture_for_good(context: Context, thing: object, origin: Origin) -> Known:

@@ -17,10 +17,11 @@ from allerta.core.compiler.meaning.emitter import Exit
 from allerta.core.compiler.meaning.fixed_items import FixedTuple
 from allerta.core.compiler.meaning.objects import checks
 from allerta.core.compiler.meaning.values import NONE, UNBOUND, Known, Value, fixed, options
+from allerta.support.ownership import is_frameworks_module
 
 
 def is_internal(function: Known) -> bool:
-    return str(function.object.__module__).startswith(("allerta.core.", "mesa."))
+    return is_frameworks_module(function.object.__module__)
 
 
 @dataclass

@@ -21,7 +21,8 @@ from allerta.core.compiler.meaning.values import NONE, Known, Number, Object, Va
 from allerta.core.compiler.reading import calls, expressions, subroutines
 from allerta.core.compiler.reading.frames import Frame
 from allerta.core.source import Definition
-from allerta.support.errors import is_users_file, point_at
+from allerta.support.errors import point_at
+from allerta.support.ownership import is_allertas_module, is_users_file
 
 
 class Translator(Context):
@@ -140,7 +141,7 @@ class Translator(Context):
 
 
 def _is_a_librarys(function: Known) -> bool:
-    is_ours = str(function.object.__module__).startswith("allerta.")
+    is_ours = is_allertas_module(function.object.__module__)
     return not (is_ours or is_users_file(function.object.__code__.co_filename))
 
 
