@@ -34,9 +34,8 @@ def find_python(version: str) -> str | None:
 
 
 def install(version: str, python: str, first: bool) -> Path:
-    # Python compiles the few modules that the tests import sooner than pip compiles them all.
     extras = "[test,lint]" if first else "[test]"
-    return prepare(f".venv-test-{version}", extras, python, "--no-compile")
+    return prepare(f".venv-test-{version}", extras, python)
 
 
 def status(interpreter: Path, command: list[str], **variables: str) -> int:
