@@ -123,12 +123,15 @@ def _step_and_write(
 ) -> Iterator[Row]:
     """Give each row, once it is written to `output` and the grid is printed on `screen`."""
     from allerta.batch.results.cells import tidy_line
-    from allerta.batch.results.files import OutputFile
+    from allerta.batch.results.files import OutputFile, write_all
     from allerta.batch.running.execution import measurements
 
     def write(row: Row) -> None:
-        if output:
-            output.write(tidy_line(row).encode(errors="backslashreplace"))
+        line = tidy_line(row).encode(errors="backslashreplace")
+        if isinstance(output, OutputFile):
+            output.write(line)
+        elif output:
+            write_all(output, line)
 
     steps = ((row, _as_text(model) if screen else "") for row in measurements(plan, model))
     # The first tick is where bad input can still show, so no file is touched before it.
@@ -139,7 +142,7 @@ def _step_and_write(
     write(["step", *plan.columns.metrics])
     for row, grid in itertools.chain(first_two, steps):
         if screen:
-            screen.write(grid.encode())
+            write_all(screen, grid.encode())
         write(row)
         yield row
 

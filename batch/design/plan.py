@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import os
-import shlex
 import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -24,6 +23,7 @@ from allerta.core.metrics import without_drawing
 from allerta.core.model import checked_seed
 from allerta.core.parameters import look_up, spell
 from allerta.support.errors import caught_warnings
+from allerta.support.shells import command_line
 
 _SETTINGS_CHECKED_FIRST = 1000
 
@@ -264,7 +264,7 @@ class Plan:
             words += ["--set", f"{name.replace('_', '-')}={spell(value)}"]
         if self.engine != "auto":
             words += ["--engine", self.engine]
-        return shlex.join(words)
+        return command_line(words)
 
     def _arguments(self, setting: int) -> dict[str, object]:
         """The parameters that the experiment gives the model."""

@@ -1,10 +1,11 @@
 """Result files: claimed first, emptied last, and never left with half a row."""
 
 import contextlib
+import errno
 import os
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
@@ -15,13 +16,19 @@ from allerta.core import InputError
 # Where a result goes: a file's name, `-` for standard output, or an open file.
 Target = str | os.PathLike[str] | BinaryIO
 
+_BLOCK_BYTES = 65_536
+_TRIES_WHILE_IN_USE = 20
+
 
 class WriteError(OSError):
     """A file that was being written can take no more, as on a full disk."""
 
 
 class OutputFile:
-    """A file that only this process may write. What it held stays until `start`."""
+    """A file that only this process may write. What it held stays until `start`.
+
+    Windows lets no other handle read a locked file, so it must be read through this object too.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -54,6 +61,20 @@ class OutputFile:
         self.file.seek(offset)
         return self.file.read(length)
 
+    def lines(self) -> Iterator[bytes]:
+        """Each line from the first. The file may be read elsewhere between two of them."""
+        offset = 0
+        pieces: list[bytes] = []
+        while block := self.read(offset, _BLOCK_BYTES):
+            offset += len(block)
+            *ends, unfinished = block.split(b"\n")
+            for end in ends:
+                yield b"".join([*pieces, end, b"\n"])
+                pieces = []
+            pieces.append(unfinished)
+        if last := b"".join(pieces):
+            yield last
+
     def refuse_to_replace(self, advice: str) -> None:
         if self.size:
             raise InputError(f"{self.path} already exists; choose another name, or add {advice}")
@@ -67,9 +88,7 @@ class OutputFile:
     def write(self, data: bytes) -> None:
         """Add all of the data, or none of it."""
         try:
-            rest = memoryview(data)
-            while rest:
-                rest = rest[self.file.write(rest) :]
+            write_all(self.file, data)
         except BaseException as error:
             with contextlib.suppress(OSError):
                 self.file.truncate(self.size)
@@ -85,10 +104,41 @@ class OutputFile:
         """A file that was made only to be claimed is removed again."""
         if self.file.closed:
             return
+        with contextlib.suppress(portalocker.LockException, OSError):
+            portalocker.unlock(self.file)  # Windows may be slow to, once the file is closed
         self.file.close()
         was_only_claimed = not (self.started or self._existed or self.size)
         if remove or was_only_claimed:
-            self.path.unlink(missing_ok=True)
+            remove_file(self.path)
+
+
+def write_all(stream: BinaryIO, data: bytes) -> None:
+    """A stream with no buffer may take only a part at a time, as Windows' console does."""
+    rest = memoryview(data)
+    try:
+        while rest:
+            rest = rest[stream.write(rest) :]
+    except OSError as error:
+        if sys.platform == "win32" and error.errno == errno.EINVAL:  # a pipe's reader has gone
+            raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from error
+        raise
+
+
+def remove_file(path: Path) -> None:
+    try:
+        patiently(lambda: path.unlink(missing_ok=True))
+    except OSError as error:
+        raise WriteError(f"can't remove {path}: {error.strerror}") from error
+
+
+def patiently(change: Callable[[], object]) -> None:
+    """Windows can't replace or remove a file that is open, as a new one is in a virus scanner."""
+    for _ in range(_TRIES_WHILE_IN_USE):
+        with contextlib.suppress(PermissionError):
+            change()
+            return
+        time.sleep(0.1)
+    change()
 
 
 def refuse_if_taken(output: str | Path, taken: Iterable[Path], work: str) -> None:

@@ -40,11 +40,10 @@ class Journal:
 
     def _read(self) -> Iterator[tuple[Result, int]]:
         """Each result with the length of its line, up to the first line that is damaged."""
-        with self.output.path.open("rb") as file:
-            for line in file:
-                if not _is_whole(line):
-                    return
-                yield _decode(line), len(line)
+        for line in self.output.lines():
+            if not _is_whole(line):
+                return
+            yield _decode(line), len(line)
 
     def add(self, result: Result) -> Iterator[Result]:
         """Record a result, and give those whose turn has now come."""

@@ -14,6 +14,7 @@ from allerta.batch.design.plain import plain
 from allerta.batch.design.plan import Plan
 from allerta.batch.design.portable import describe_experiment
 from allerta.batch.design.provenance import input_hashes, source_hashes
+from allerta.batch.results.files import patiently
 from allerta.core import InputError
 from allerta.support.text import read_text
 
@@ -103,7 +104,7 @@ def write_manifest(path: Path, manifest: Manifest) -> None:
             file.write(json.dumps(manifest, indent=2) + "\n")
             file.flush()
             os.fsync(file.fileno())
-        os.replace(unfinished, path)
+        patiently(lambda: os.replace(unfinished, path))
     finally:
         unfinished.unlink(missing_ok=True)
 

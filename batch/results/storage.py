@@ -11,7 +11,15 @@ from allerta.batch.design.plan import Plan
 from allerta.batch.design.provenance import input_files, input_hashes
 from allerta.batch.results import manifest as manifests
 from allerta.batch.results import resuming
-from allerta.batch.results.files import OutputFile, Target, WriteError, destination, refuse_if_taken
+from allerta.batch.results.files import (
+    OutputFile,
+    Target,
+    WriteError,
+    destination,
+    refuse_if_taken,
+    remove_file,
+    write_all,
+)
 from allerta.batch.results.journal import Journal
 from allerta.batch.results.result import Result
 from allerta.batch.results.tidy import Layout
@@ -183,7 +191,7 @@ class Storage(contextlib.ExitStack):
             self._save_manifest()  # first, as the old columns may be known only from the files
             self._empty_files()
         else:
-            self._manifest_path.unlink(missing_ok=True)
+            remove_file(self._manifest_path)
             self.journal.output.start()
             self._empty_files()
             self._save_manifest()  # last, so that it never stands beside another sweep's results
@@ -192,7 +200,7 @@ class Storage(contextlib.ExitStack):
 
     def _empty_files(self) -> None:
         if self.failures_path:
-            self.failures_path.unlink(missing_ok=True)
+            remove_file(self.failures_path)
         for file in self._files.values():
             file.start()
 
@@ -210,9 +218,11 @@ class Storage(contextlib.ExitStack):
         return result
 
     def _put(self, name: str, text: str) -> None:
-        if text:
-            output = self._files.get(name) or self._streams[name]
-            output.write(text.encode(errors="backslashreplace"))
+        data = text.encode(errors="backslashreplace")
+        if name in self._streams:
+            write_all(self._streams[name], data)
+        elif data:
+            self._files[name].write(data)
 
     def _save_manifest(self) -> None:
         try:
