@@ -12,6 +12,7 @@ import numpy as np
 
 from allerta.spaces.network import Floats, node_attributes, require_room
 from allerta.spaces.reading.columns import Columns
+from allerta.spaces.reading.formats.xml_files import read_xml
 from allerta.spaces.reading.links import Links
 from allerta.support.errors import InputError, caught_warnings, suggest
 from allerta.support.xml import parse_xml, without_declaration
@@ -39,39 +40,6 @@ def _reading(format: str, text: str) -> Iterator[None]:
             "it is nested too deeply" if isinstance(error, RecursionError) else repr(error)[:200]
         )
         raise InputError(f"it isn't valid {format}: {reason}") from None
-
-
-def read_xml(text: str, wanted: Columns) -> Links:
-    import networkx as nx
-
-    with _reading("XML", text):
-        root = parse_xml(text, "it")
-    tags = [element.tag.rpartition("}")[2] for element in root.iter()]
-    format = {"graphml": "GraphML", "gexf": "GEXF"}.get(tags[0])
-    if not format:
-        raise InputError(f"it is XML, but <{tags[0][:40]}> is neither GraphML nor GEXF")
-    if tags.count("graph") != 1:
-        raise InputError(f"it holds {tags.count('graph')} graphs, and must hold one")
-    del root
-    text = without_declaration(text)
-    with _reading(format, text):
-        if format == "GraphML":
-            graph = nx.parse_graphml(text, force_multigraph=True)
-            for name, default in graph.graph.get("node_default", {}).items():
-                for _, values in graph.nodes(data=True):
-                    values.setdefault(name, default)
-        else:
-            # The parts that are read here are the same in all versions, and networkx knows few.
-            text = re.sub(
-                r"http://(www\.)?gexf\.net/1\.\d(draft)?", "http://www.gexf.net/1.2draft", text
-            )
-            graph = nx.read_gexf(io.BytesIO(text.encode()))
-        if graph.number_of_edges() != tags.count("edge") and 'type="mutual"' not in text:
-            raise InputError(
-                f"only {graph.number_of_edges():,} of its {tags.count('edge'):,} edges "
-                "could be read; do two share an id?"
-            )
-        return _from_graph(format, graph, wanted)
 
 
 def read_gml(text: str, wanted: Columns) -> Links:
