@@ -12,13 +12,11 @@ import numpy as np
 
 from allerta.spaces.network import Floats, node_attributes, require_room
 from allerta.spaces.reading.columns import Columns
+from allerta.spaces.reading.formats.gml import read_gml
 from allerta.spaces.reading.formats.xml_files import read_xml
 from allerta.spaces.reading.links import Links
 from allerta.support.errors import InputError, caught_warnings, suggest
 from allerta.support.xml import parse_xml, without_declaration
-
-if TYPE_CHECKING:
-    import networkx as nx
 
 MAX_CHARACTERS = 100_000_000  # these are read into Python objects, which take far more room
 
@@ -40,71 +38,6 @@ def _reading(format: str, text: str) -> Iterator[None]:
             "it is nested too deeply" if isinstance(error, RecursionError) else repr(error)[:200]
         )
         raise InputError(f"it isn't valid {format}: {reason}") from None
-
-
-def read_gml(text: str, wanted: Columns) -> Links:
-    import networkx as nx
-
-    # Real files repeat edges without declaring that they do.
-    text = re.sub(r"\bmultigraph\s+[01]\b", "", text)
-    text = re.sub(r"(?im)^\s*graph\s*\[", "graph [ multigraph 1 ", text, count=1)
-    with _reading("GML", text):
-        return _from_graph("GML", nx.parse_gml(text, label="id"), wanted)
-
-
-def _from_graph(format: str, graph: nx.Graph, wanted: Columns) -> Links:
-    if wanted.in_order or set(wanted.named) - {"weight", "time"}:
-        raise InputError(f"{format} has no columns; only weight=NAME and time=NAME apply to it")
-    attributes = node_attributes(graph)
-    attributes.pop("viz", None)  # how Gephi draws a node
-    labels = _take_labels(attributes) or list(graph)
-    if len(set(map(str, labels))) < len(labels):
-        raise InputError("two of its nodes have the same id")
-    rows = {node: row for row, node in enumerate(graph)}
-    pairs = np.array([(rows[source], rows[target]) for source, target in graph.edges()], int)
-    links = Links(format, labels, pairs, graph.is_directed(), attributes=attributes)
-
-    names = {name: None for *_, values in graph.edges(data=True) for name in values if name != "id"}
-    usual = _usual_weight(names)
-    by_role = {"weight": usual, **wanted.named} if usual else wanted.named
-    for role, name in by_role.items():
-        if name not in names:
-            hint = f"; {suggest(name, names)}" if names else ""
-            raise InputError(f"its edges have no attribute {name!r}{hint}")
-        if role == "weight":
-            links.weights = _edge_numbers(graph, name, default=1)
-        else:
-            links.times = _edge_numbers(graph, name, default=None)
-        links.description += f", {role} from {name!r}"
-    if unused := [name for name in names if name not in (usual, *wanted.named.values())]:
-        links.description += f", edge attributes {' '.join(unused[:12])} unused"
-    return links
-
-
-def _take_labels(attributes: dict[str, list[object]]) -> list[object] | None:
-    """Remove and give the nodes' `label` or `name`, if each node has a different one."""
-    for key in ("label", "name"):
-        given = attributes.get(key)
-        if given and None not in given and len(set(map(str, given))) == len(given):
-            return attributes.pop(key)
-    return None
-
-
-def _usual_weight(names: Collection[str]) -> str | None:
-    for usual in ("weight", "value"):
-        for name in names:
-            if name.lower() == usual:
-                return name
-    return None
-
-
-def _edge_numbers(graph: nx.Graph, name: str, default: float | None) -> Floats:
-    """An attribute of every edge. The file's own default comes before `default`."""
-    default = graph.graph.get("edge_default", {}).get(name, default)
-    numbers = np.array([float(values.get(name, default)) for *_, values in graph.edges(data=True)])
-    if not np.isfinite(numbers).all():
-        raise InputError(f"an edge's {name} is no finite number")
-    return numbers
 
 
 def read_matrix_market(text: str, _wanted: Columns) -> Links:
