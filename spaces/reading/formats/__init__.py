@@ -12,8 +12,10 @@ import numpy as np
 
 from allerta.spaces.network import Floats, node_attributes, require_room
 from allerta.spaces.reading.columns import Columns
+from allerta.spaces.reading.formats.gdf import read_gdf
 from allerta.spaces.reading.formats.gml import read_gml
 from allerta.spaces.reading.formats.matrix_market import read_matrix_market
+from allerta.spaces.reading.formats.node_link import read_node_link
 from allerta.spaces.reading.formats.pajek import read_pajek
 from allerta.spaces.reading.formats.xml_files import read_xml
 from allerta.spaces.reading.links import Links
@@ -23,6 +25,8 @@ from allerta.support.xml import parse_xml, without_declaration
 _COMMENTS = r"(?:\s*+[#%][^\n]*+)*+\s*+"
 # How a file of each format begins, and its reader.
 _FORMATS = (
+    (r'\s*(?:\{\s*"|\[\s*[\[{])', read_node_link),
+    (_COMMENTS + r"(?:node|edge)def\s*>", read_gdf),
     (r"\s*%+\s*MatrixMarket", read_matrix_market),
     (r"\s*<(?:\?xml|!--|!DOCTYPE|graphml|gexf)", read_xml),
     (_COMMENTS + r"\*(?:network|vertices)\b", read_pajek),
@@ -36,5 +40,5 @@ def reader_for(head: str) -> Callable[[str, Columns], Links] | None:
         if re.match(beginning, head, re.I | re.M):
             return read
     if re.match(r'\s*(\{\s*"|\[\s*[\[{])|\s*(strict\s+)?(di)?graph\b[^\n]*\{', head[:1000]):
-        raise InputError("JSON and DOT aren't read; load it with networkx, and save it as GraphML")
+        raise InputError("DOT isn't read; load it with networkx, and save it as GraphML")
     return None
