@@ -15,16 +15,18 @@ from allerta.core import Model
 from allerta.web.messages import Message
 from allerta.web.session import Session
 
-_STATIC = Path(__file__).with_name("static")
+STATIC = Path(__file__).with_name("static")
 _SCRIPTS = (
     *("dom", "chart", "movers", "links", "world"),
     *("inspector", "controls", "monitors", "experiment", "page"),
 )
+SCRIPT = "\n".join((STATIC / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS)
+STYLE = (STATIC / "page.css").read_text(encoding="utf-8")
 
 
 class _Page(anywidget.AnyWidget):
-    _esm = "\n".join((_STATIC / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS)
-    _css = (_STATIC / "page.css").read_text(encoding="utf-8")
+    _esm = SCRIPT
+    _css = STYLE
     first_model = traitlets.Any()
     whole_window = traitlets.Bool().tag(sync=True)
 

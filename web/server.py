@@ -1,15 +1,13 @@
-"""Serving the page: on loopback, to its own origin only, with nothing fetched from elsewhere."""
+"""Serving the page: on loopback, to its own origin only, and all of it from this server."""
 
 from __future__ import annotations
 
 import ipaddress
 import os
-import re
 import socket
 import threading
 import warnings
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
@@ -18,6 +16,9 @@ import uvicorn
 from solara.server import settings
 
 from allerta.core import InputError, Model
+from allerta.web import solara_scripts
+from allerta.web.direct import direct_app
+from allerta.web.explorer import STATIC
 
 if TYPE_CHECKING:
     from starlette.types import ASGIApp, Receive, Scope, Send
@@ -31,10 +32,7 @@ def serve(model: type[Model], host: str, port: int | None, announce: Callable[[s
     global served_model
     served_model = model
     with _listen(host, port) as listener:
-        _configure_solara()
-        _require_assets()
-        from solara.server.starlette import app  # only now, as importing it reads the settings
-
+        app = _app(model)
         bound, port = listener.getsockname()[:2]
         address = _address(host, bound, port)
 
@@ -51,6 +49,22 @@ def serve(model: type[Model], host: str, port: int | None, announce: Callable[[s
             timeout_graceful_shutdown=2,
         )
         Server(config).run([listener])
+
+
+def _app(model: type[Model]) -> ASGIApp:
+    try:
+        solara_scripts.fetch_missing(solara.settings.assets.cdn, settings.assets.proxy_cache_dir)
+    except solara_scripts.ScriptsError as reason:
+        warnings.warn(
+            f"the page is served without Solara, and works the same; Solara's scripts "
+            f"aren't installed, and {reason}",
+            stacklevel=1,
+        )
+        return direct_app(model)
+    _configure_solara()
+    from solara.server.starlette import app  # only now, as importing it reads the settings
+
+    return app
 
 
 def _address(host: str, bound: str, port: int) -> str:
@@ -72,7 +86,7 @@ def _configure_solara() -> None:
     settings.theme.loader = "plain"
     settings.theme.title = "Allerta"
     settings.assets.fontawesome_enabled = False
-    settings.assets.extra_locations = [str(Path(__file__).with_name("static"))]  # for custom.js
+    settings.assets.extra_locations = [str(STATIC)]  # for custom.js
     solara.settings.assets.proxy = True
     solara.settings.assets.cdn = "nowhere:"
     warnings.filterwarnings("ignore", "Cookies with samesite")
@@ -91,22 +105,6 @@ def _listen(host: str, port: int | None) -> socket.socket:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         return listener
     raise InputError(f"can't listen on {host}, port {port or DEFAULT_PORT}: {reason}")
-
-
-def _require_assets() -> None:
-    """Without its scripts the page would be blank, and say nothing."""
-    import ipyvue
-
-    template = Path(settings.__file__).with_name("templates") / "solara.html.j2"
-    is_vue_3 = int(ipyvue.__version__.split(".")[0]) > 1
-    app = "solara-vuetify3-app" if is_vue_3 else "solara-vuetify-app"
-    named_in_template = rf"\}}/(@widgetti/{app}@[\d.]+|requirejs@[\d.]+)/"
-    for package in re.findall(named_in_template, template.read_text("utf-8")):
-        if not (settings.assets.proxy_cache_dir / package).is_dir():
-            raise InputError(
-                f"the page needs {package}, which isn't in {settings.assets.proxy_cache_dir}; "
-                'install it with: pip install --force-reinstall solara-assets==1.58.2 "ipyvue<2"'
-            )
 
 
 def _own_origin_only(app: ASGIApp, hosts: set[str] | None) -> ASGIApp:

@@ -16,18 +16,19 @@ expect.set_options(timeout=60_000)
 
 
 @contextlib.contextmanager
-def serving(folder, model):
+def serving(folder, model, **variables):
     (folder / "temporary").mkdir()
     command = [sys.executable, "-m", "allerta.cli", "web", model, "--port", "0", "--no-open"]
     # HOST would move Solara's own server off loopback.
     environment = os.environ | {"HOST": "0.0.0.0", "TMPDIR": str(folder / "temporary")}
+    environment |= {"SOLARA_ASSETS_CDN": "nowhere:", **variables}
     with (
         (folder / "log").open("w") as log,
         psutil.Popen(command, cwd=folder, env=environment, stderr=log) as process,
     ):
         try:
-            found = wait_until(lambda: re.search(r"http://\S+", (folder / "log").read_text()))
-            yield SimpleNamespace(address=found[0], process=process, folder=folder)
+            found = wait_until(lambda: re.search(r"is at (\S+)", (folder / "log").read_text()))
+            yield SimpleNamespace(address=found[1], process=process, folder=folder)
         finally:
             process.kill()
     assert "Traceback" not in (folder / "log").read_text()

@@ -4,11 +4,8 @@ import contextlib
 import csv
 import http.client
 import io
-import os
 import re
 import shutil
-import subprocess
-import sys
 from urllib.parse import urlsplit
 
 import pytest
@@ -49,6 +46,7 @@ def test_the_page_starts_even_if_anywidgets_first_script_has_not_run(server, bro
     page.route(re.compile("anywidget/extension"), lambda route: route.fulfill(body=""))
     page.goto(server.address)
     expect(Tab(page).tick).to_have_text("0")
+    assert page.evaluate("'solara' in window"), "the tests need the offline extra"
     page.close()
 
 
@@ -251,13 +249,6 @@ def test_telemetry_is_off_whatever_the_environment_says(python):
     check = "from allerta.web import server as s; s._configure_solara()\n"
     check += "print(s.settings.telemetry.mixpanel_enable)"
     assert python("-c", check, SOLARA_TELEMETRY_MIXPANEL_ENABLE="true").stdout == "False\n"
-
-
-def test_missing_assets_are_reported_in_the_terminal(tmp_path):
-    command = [sys.executable, "-m", "allerta.cli", "web", "--port", "0", "--no-open"]
-    environment = os.environ | {"SOLARA_ASSETS_PROXY_CACHE_DIR": str(tmp_path)}
-    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=90)
-    assert (done.returncode, "solara-assets" in done.stderr) == (2, True)
 
 
 def test_every_library_model_gives_the_numbers_of_allerta_run(open_tab, allerta):
