@@ -46,9 +46,12 @@ def _sparse(text: str, notes: list[str]) -> tuple[_Shape, Floats]:
     """The shape, and for each entry its row, its column and perhaps its value."""
     lines = sum(1 for _ in _DATA_LINE.finditer(text))
     start, sizes = _first_line(text)
-    if len(sizes) == 3 and sizes[2] == lines - 1:
+    in_comment = _sizes_in_comment(text[:start], lines)
+    # A first entry can look like sizes by chance, so a square matrix in a comment is likelier.
+    is_chance = in_comment and in_comment.rows == in_comment.columns and sizes[:1] != sizes[1:2]
+    if len(sizes) == 3 and sizes[2] == lines - 1 and not is_chance:
         shape, skipped = _Shape(*sizes[:2]), 1
-    elif in_comment := _sizes_in_comment(text[:start], lines):
+    elif in_comment:
         notes.append("sizes from a comment")
         shape, skipped = in_comment, 0
     elif len(sizes) == 3:
