@@ -37,6 +37,7 @@ def plot_results(
     x: str | None = None,
     y: str | None = None,
     theory: type[Model] | str | None = None,
+    encoding: str = "",
 ) -> Figure:
     """Draw a metric (by default the first) of results, or of a file of them.
 
@@ -45,7 +46,7 @@ def plot_results(
     given is chosen to suit the results. `theory` is a model whose theory is drawn too, or `"none"`;
     a series from a file gets it unasked, if the manifest names a model of the library.
     """
-    frame = _measurements(results)
+    frame = _measurements(results, encoding)
     variables, metrics = _variables_and_metrics(frame)
     metric = _column_named(metric, metrics, "metric") if metric else metrics[0]
     kind = _checked_kind(kind, frame, has_axes=bool(x or y))
@@ -106,9 +107,11 @@ def label_of(model: type[Model] | None, metric: str) -> str:
 # What the results hold
 
 
-def _measurements(results: pd.DataFrame | str | os.PathLike[str]) -> pd.DataFrame:
+def _measurements(results: pd.DataFrame | str | os.PathLike[str], encoding: str) -> pd.DataFrame:
     """The rows that have a step, which those of failed runs don't."""
-    frame = results if isinstance(results, pd.DataFrame) else read_results(results)
+    frame = (
+        results if isinstance(results, pd.DataFrame) else read_results(results, encoding=encoding)
+    )
     if "step" not in frame or not frame["step"].notna().any():
         raise InputError("these results have no measurements to draw")
     frame = frame[frame["step"].notna()]

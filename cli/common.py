@@ -31,6 +31,9 @@ Parameters = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="A TOML file of NAME = VALUE; --set overrides it."),
 ]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Of a file that isn't Unicode, such as cp1250.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print everything, as JSON.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that exist.")]
 

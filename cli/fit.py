@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from allerta.cli.common import AsJson, Overwrite, columns, say
+from allerta.cli.common import AsJson, Encoding, Notes, Overwrite, assignments, columns, say
 from allerta.cli.pictures import NoPlot, Picture, picture_name, save_figure
 
 if TYPE_CHECKING:
@@ -28,11 +28,28 @@ _NOTES = {
 
 def fit(
     file: Annotated[
-        str, typer.Argument(metavar="[FILE]", help="A CSV of counts over time, or eyam.")
+        str, typer.Argument(metavar="[FILE]", help="A table of counts over time, or eyam.")
     ] = "eyam",
     population: Annotated[
         float | None, typer.Option(metavar="N", help="Needed unless the first row has S and I.")
     ] = None,
+    roles: Annotated[
+        str,
+        typer.Option(
+            "--columns", metavar="ROLES", help="Such as 'infectious=in_bed' or 'time=day'."
+        ),
+    ] = "",
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN=VALUE", help="Fit only these rows, such as one place's."),
+    ] = None,
+    start: Annotated[
+        str | None, typer.Option("--from", metavar="DATE", help="Leave out the rows before this.")
+    ] = None,
+    end: Annotated[
+        str | None, typer.Option("--to", metavar="DATE", help="Leave out the rows after this.")
+    ] = None,
+    encoding: Encoding = None,
     as_json: AsJson = False,
     plot: Picture = None,
     no_plot: NoPlot = False,
@@ -42,15 +59,16 @@ def fit(
     picture = None if no_plot else picture_name(plot, Path(f"{Path(file).stem}-fit.png"), overwrite)
     from allerta.theory import fit_sir, read_counts
 
-    counts = read_counts(file)
+    rows = assignments("--where", where)
+    counts = read_counts(
+        file, columns=roles, where=rows, start=start, end=end, encoding=encoding or ""
+    )
     best = fit_sir(counts, population)
     found = _estimates(best, last_counts=counts.iloc[-1].to_dict())
-    read = ", ".join(f"{counts[name].count()} of {name.replace('_', ' ')}" for name in counts)
-    message = f"{file}: {read}; {counts.index.name} from 0 to {counts.index[-1]:g}"
+    Notes.say()
     if picture:
         save_figure(_draw(best), picture, overwrite)
-        message += f"; wrote {picture}"
-    say(message)
+        say(f"wrote {picture}")
     print(_as_json(found, best.errors) if as_json else _table(found, best.errors))
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from allerta.cli.common import Overwrite, say
+from allerta.cli.common import Encoding, Notes, Overwrite, say
 from allerta.cli.pictures import picture_name, save_figure
 
 
@@ -33,12 +33,16 @@ def plot(
         Path | None,
         typer.Option(metavar="FILE", help="A .png, .svg or .pdf; by default beside the results."),
     ] = None,
+    encoding: Encoding = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Draw results: means with intervals, time series with bands, a heat map or a phase plot."""
     out = picture_name(out, results.with_suffix(".png"), overwrite)
     from allerta.batch import plot_results
 
-    figure = plot_results(results, metric, kind=kind, x=x, y=y, theory=theory)
+    figure = plot_results(
+        results, metric, kind=kind, x=x, y=y, theory=theory, encoding=encoding or ""
+    )
+    Notes.say()
     save_figure(figure, out, overwrite)
     say(f"wrote {out}")

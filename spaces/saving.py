@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from allerta.spaces.network import Network, as_network, pair_weights
 from allerta.support.errors import InputError
+from allerta.support.tables.numbers import MISSING
 from allerta.support.text import guarded
 
 if TYPE_CHECKING:
@@ -80,5 +81,7 @@ def _edge_list(network: Network) -> bytes:
 
 
 def _could_be_misread(name: str) -> bool:
-    """Whether a name without quotes might be taken for a comment, or for two cells."""
+    """Whether a name without quotes might be taken for a comment, for nobody, or for two cells."""
+    if name in MISSING or name.startswith("-"):
+        return True
     return name[:1] in "#%" or ";" in name or "\t" in name or "|" in name

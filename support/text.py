@@ -39,26 +39,45 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
         raise InputError(f"can't read {path}: {error.strerror}") from None
 
 
-def decode(data: bytes, path: Path, lenient: Callable[[str], bool] | None = None) -> str:
+def decode(
+    data: bytes, path: Path, lenient: Callable[[str], bool] | None = None, encoding: str = ""
+) -> str:
     """A file's text, with any byte-order mark gone and every line end turned into `\\n`.
 
     A code page is never guessed, unless `lenient` says that the text's odd letters don't matter.
     """
-    encoding = _encoding(data)
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        # Byte by byte, in case a stray one is all that is wrong with a file in UTF-8.
-        text = data.decode("utf-8-sig", "surrogateescape").translate(_WINDOWS_1252)
-        if encoding != "utf-8-sig" or not (lenient and lenient(text)):
-            line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(
-                f"{path}, line {line}: this isn't {encoding.removesuffix('-sig').upper()} text; "
-                "save the file as plain text in UTF-8"
-            ) from None
+    text = _in_encoding(data, path, encoding) if encoding else _in_unicode(data, path, lenient)
     if "\0" in text:
         raise InputError(f"{path} isn't a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def _in_encoding(data: bytes, path: Path, encoding: str) -> str:
+    try:
+        return data.decode(encoding).removeprefix("\ufeff")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}, line {line}: this isn't text in {encoding}") from None
+    except (LookupError, ValueError):
+        raise InputError(
+            f"unknown encoding {encoding!r}; some are utf-8, cp1250, mac-roman and shift-jis"
+        ) from None
+
+
+def _in_unicode(data: bytes, path: Path, lenient: Callable[[str], bool] | None) -> str:
+    encoding = _encoding(data)
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        # Byte by byte, in case a stray one is all that is wrong with a file in UTF-8.
+        text = data.decode("utf-8-sig", "surrogateescape").translate(_WINDOWS_1252)
+        if encoding == "utf-8-sig" and lenient and lenient(text):
+            return text
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{path}, line {line}: this isn't {encoding.removesuffix('-sig').upper()} text; "
+            "save the file as plain text in UTF-8"
+        ) from None
 
 
 def _encoding(data: bytes) -> str:
@@ -78,11 +97,3 @@ def guarded(text: str) -> str:
 
 def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
-
-
-def plain_number(text: str, decimal_comma: bool) -> str:
-    """Without the thousands marks and the decimal comma that a spreadsheet may have put in."""
-    thousands, point = (".", ",") if decimal_comma else (",", ".")
-    if re.fullmatch(rf"-?[1-9]\d{{0,2}}([{thousands} \xa0\u202f]\d{{3}})+([{point}]\d+)?", text):
-        text = re.sub(f"[{thousands} \xa0\u202f]", "", text)
-    return text.replace(point, ".")

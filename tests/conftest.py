@@ -119,6 +119,17 @@ def write(tmp_path):
 
 
 @pytest.fixture
+def saved(tmp_path):
+    """Save text or bytes as they are, under a name that says nothing of the format."""
+
+    def save(content, name="data"):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return tmp_path / name
+
+    return save
+
+
+@pytest.fixture
 def counting(tmp_path, monkeypatch):
     """The name of a small model, in a file in the test's folder."""
     monkeypatch.chdir(tmp_path)

@@ -15,7 +15,7 @@ import pandas as pd
 from allerta.spaces.network import Floats
 from allerta.support.errors import InputError
 from allerta.theory.compartments import SIREquations
-from allerta.theory.counts import SERIES
+from allerta.theory.count_columns import SERIES
 from allerta.theory.solving import require_positive
 
 if TYPE_CHECKING:
@@ -57,6 +57,8 @@ def fit_sir(counts: pd.DataFrame, population: float | None = None) -> SIRFit:
             f"a fit needs more than {unknowns} counts after the first row, not {seen.sum()}"
         )
 
+    _warn_of_a_late_start(counts)
+
     def equations(logs: Floats) -> SIREquations:
         values = np.exp(logs).tolist()
         beta, gamma = values[:2]
@@ -81,6 +83,18 @@ def _initial_state(first: dict[str, float], population: float) -> tuple[float, f
     elif "susceptible" in first:
         infectious = max(0.0, population - removed - first["susceptible"])
     return infectious, removed
+
+
+def _warn_of_a_late_start(counts: pd.DataFrame) -> None:
+    first = counts.iloc[0].dropna()
+    knows_the_removed = "removed" in first or {"susceptible", "infectious"} <= set(first.index)
+    cases = first.drop("susceptible", errors="ignore")
+    if not knows_the_removed and (cases > 0.2 * counts.max()[cases.index]).any():
+        warnings.warn(
+            "the outbreak is well under way in the first row, but the fit takes nobody to have "
+            "been removed by then; start earlier, or add a column of the removed",
+            stacklevel=1,
+        )
 
 
 def _search(
@@ -119,7 +133,9 @@ def _checked(counts: pd.DataFrame) -> pd.DataFrame:
     filled = counts.notna().any(axis=1)
     if not filled.any():
         raise InputError(f"there are no counts in any of the columns {', '.join(SERIES)}")
-    if (counts < 0).any(axis=None) or np.isinf(counts).any(axis=None):
+    # New cases can be, where an earlier count is corrected.
+    is_negative = (counts.drop(columns="new_cases", errors="ignore") < 0).any(axis=None)
+    if is_negative or np.isinf(counts).any(axis=None):
         raise InputError("a count can't be negative or infinite")
     # Empty rows at the top are dropped, unless the first new cases are counted from them.
     if "new_cases" not in counts:
@@ -129,7 +145,8 @@ def _checked(counts: pd.DataFrame) -> pd.DataFrame:
         totals = counts["total_cases"].dropna()
         if totals.iloc[-1] < 0.9 * totals.max():
             raise InputError(
-                "the total cases fall, so they are no running total; rename the column"
+                "the total cases fall, so they are no running total; "
+                "if they are the new ones, say so, as in --columns 'new_cases=confirmed'"
             )
     if (counts.nunique() < 2).all():
         raise InputError("the counts never change, so they say nothing about the rates")

@@ -1,10 +1,8 @@
 """Reading results: Allerta's tidy files, and BehaviorSpace's tables and spreadsheets."""
 
-import csv
-import io
+import logging
 import os
 import re
-from pathlib import Path
 
 import pandas as pd
 
@@ -12,56 +10,99 @@ from allerta.batch.design.plain import Plain
 from allerta.batch.results.cells import parse_literal
 from allerta.core import InputError
 from allerta.core.parameters import snake_case
+from allerta.support.errors import about_file
 from allerta.support.memory import memory_limit
-from allerta.support.text import NUMBER, plain_number, read_text, unguarded
+from allerta.support.tables import sources
+from allerta.support.tables.cells import Table
+from allerta.support.tables.headers import is_row_names, note_unused, require_width, take_header
+from allerta.support.tables.numbers import MISSING, decimal_mark, plain_number
+from allerta.support.tables.sources import Source
+from allerta.support.text import NUMBER
 
 Rows = list[list[str]]
 
 _MEMORY_PER_BYTE = 25
-_NETLOGO_HEADER = re.compile(
-    r'^ *"? *(\[run number\]) *"? *([,;\t|])', re.MULTILINE | re.IGNORECASE
+_SEPARATOR = r"[,;\t|]"
+_NETLOGO_HEADER = re.compile(rf'^ *"? *\[run number\] *"? *({_SEPARATOR})', re.M | re.I)
+_TIDY_HEADER = re.compile(rf'^ *"?(?:run|step)"? *({_SEPARATOR}|$)', re.M | re.I)
+# With other columns in front, such as row numbers; or parted by spaces, as by R's write.table.
+_ANY_HEADER = re.compile(
+    rf'^[^\n]*?({_SEPARATOR}|(?<=") ) *"?(?:\[run number\]|run|step)"? *(?:\1|$)', re.M | re.I
 )
-_TIDY_HEADER = re.compile(r'^ *"?(run|step)"? *([,;\t|]|$)', re.MULTILINE | re.IGNORECASE)
+_NETLOGO_ERROR = re.compile(r"<\w*(Exception|Error)\w*>")  # in place of a reporter's value
 _DATA_TITLES = ("[all run data]", "[final value]", "[initial & final values]")
 _SUMMARY_TITLES = ("[reporter]", "[final]", "[min]", "[max]", "[mean]", "[steps]", "[total steps]")
 
 
-def read_results(path: str | os.PathLike[str]) -> pd.DataFrame:
+def read_results(path: str | os.PathLike[str], *, encoding: str = "") -> pd.DataFrame:
     """Results as a tidy DataFrame, in order of run and step, whichever program wrote them.
 
     `[run number]` and `[step]` become `run` and `step`, and names like `risk-perception` become
     `risk_perception`. Variables stand before `step`, and metrics after it.
     """
-    return read_text_results(read_text(Path(path), memory_limit() // _MEMORY_PER_BYTE), str(path))
+    with sources.opened(path, encoding, memory_limit() // _MEMORY_PER_BYTE) as source:
+        results = _results(source)
+    if source.notes:
+        logging.getLogger("allerta").info("%s: %s", path, "; ".join(source.notes))
+    return results
 
 
 def read_text_results(text: str, name: str) -> pd.DataFrame:
-    found = _NETLOGO_HEADER.search(text, 0, 100_000) or _TIDY_HEADER.search(text, 0, 100_000)
+    with about_file(name):
+        return _results(Source(text))
+
+
+def _results(source: Source) -> pd.DataFrame:
+    table = _from_the_header(source)
+    if set(table.texts(0)).intersection(_SUMMARY_TITLES):
+        titles, *rows = _from_spreadsheet([table.row(number) for number in range(len(table))])
+        cells = [[row[n] if n < len(row) else "" for row in rows] for n in range(len(titles))]
+    else:
+        titles = take_header(table, 0)
+        require_width(table, len(titles))
+        _refuse_cut_rows(table, len(titles))
+        cells = [table.texts(place) for place in range(len(titles))]
+    if is_row_names(titles[0]):
+        note_unused(table, titles, range(1, len(titles)))
+        titles, cells = titles[1:], cells[1:]
+    return _frame(source, titles, cells, _decimal_mark(table))
+
+
+def _from_the_header(source: Source) -> Table:
+    text = source.text
+    headers = (
+        form.search(text, 0, 100_000) for form in (_NETLOGO_HEADER, _TIDY_HEADER, _ANY_HEADER)
+    )
+    found = next(filter(None, headers), None)
     if not found or re.search(r'"(Stats|Lists) version', text[:200]):
-        raise InputError(f"{name} is no tidy result, and no BehaviorSpace table or spreadsheet")
-    separator = found[2] or ","
-    rows = _split(text[found.start() :], separator, name)
-    if any(row[0] in _SUMMARY_TITLES for row in rows):
-        rows = _from_spreadsheet(rows, name)
-    decimal_comma = separator != "," and _has_decimal_commas(rows)
-    return _frame(rows, name, decimal_comma)
+        raise InputError(
+            "it is no tidy result with a column run or step, "
+            "and no BehaviorSpace table or spreadsheet"
+        )
+    above = text.count("\n", 0, found.start())
+    if text[: found.start()].strip() and "BehaviorSpace" not in text[:100]:
+        source.notes.append(f"skipped what is above the header, on line {above + 1}")
+    source.text, source.separator = "\n" * above + text[found.start() :], found[1] or ","
+    return Table(source, verbatim=True)
 
 
-def _split(text: str, separator: str, name: str) -> Rows:
-    """The cells of each row that isn't blank."""
-    csv.field_size_limit(max(csv.field_size_limit(), min(len(text), 2**31 - 1)))
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    try:
-        return [row for row in reader if any(cell.strip() for cell in row)]
-    except csv.Error as error:
-        raise InputError(f"{name} is damaged: {error}") from None
+def _refuse_cut_rows(table: Table, width: int) -> None:
+    """A spreadsheet may leave out a row's last empty cells, but not half of them."""
+    if len(short := table.lines[table.widths <= width // 2]):
+        lines = table.source.text.split("\n")
+        for number in short.tolist():
+            if (cells := lines[number - 1].count(table.separator) + 1) <= width // 2:
+                raise InputError(f"line {number}: it has {cells} cells, and the header {width}")
 
 
-def _has_decimal_commas(rows: Rows) -> bool:
-    return any(re.fullmatch(r" *-?[\d.]+,\d+ *", cell) for row in rows for cell in row)
+def _decimal_mark(table: Table) -> str:
+    if table.separator == ",":
+        return "."
+    numbers = [word for word in table.words if re.fullmatch(r"-?[\d.]+,\d+([eE][-+]?\d+)?", word)]
+    return decimal_mark(numbers) or ","
 
 
-def _from_spreadsheet(rows: Rows, name: str) -> Rows:
+def _from_spreadsheet(rows: Rows) -> Rows:
     """The same rows that a table would have.
 
     A spreadsheet has a block of columns for each run. Its first column titles the rows: the run
@@ -72,7 +113,7 @@ def _from_spreadsheet(rows: Rows, name: str) -> Rows:
     variables = rows[1 : _first_titled(rows, _SUMMARY_TITLES)]
     place_of_totals = _first_titled(rows, ("[steps]", "[total steps]"))
     if place_of_totals == len(rows):
-        raise InputError(f"{name} is damaged: it ends before its [total steps]")
+        raise InputError("it is damaged: it ends before its [total steps]")
     total_steps = rows[place_of_totals]
     data = rows[_first_titled(rows, _DATA_TITLES) :]
     blocks = _columns_of_each_run(rows[0])
@@ -116,34 +157,35 @@ def _measurements(data: Rows, columns: list[int], has_step: bool, last_step: str
     return [[str(step), *cells] for step, cells in enumerate(measured)]
 
 
-def _frame(rows: Rows, name: str, decimal_comma: bool) -> pd.DataFrame:
-    header, *body = rows
-    while not header[-1].strip():
-        header.pop()
-    for number, row in enumerate(body, start=1):
-        is_too_long = any(row[len(header) :])
-        is_too_short = len(row) <= len(header) // 2
-        if is_too_long or is_too_short:
-            raise InputError(
-                f"{name}: row {number} has {len(row)} cells, and the header {len(header)}"
-            )
-        row += [""] * (len(header) - len(row))
+def _frame(source: Source, titles: list[str], cells: Rows, mark: str) -> pd.DataFrame:
+    """`cells` has those of each column."""
     columns: dict[str, pd.Series] = {}
-    for index, title in enumerate(header):
-        title = _column_name(title)
-        while title in columns:
-            title += "_measured"
-        columns[title] = _column([row[index] for row in body], decimal_comma)
+    for title, own in zip(titles, cells, strict=True):
+        name = _column_name(title)
+        while name in columns:
+            name += "_measured"
+        is_measured = name == "step" or "step" in columns
+        # A variable is never missing, and its `NA` may be a text.
+        marks = _marks_among_numbers(own, mark) if is_measured else set()
+        if marks:
+            count = sum(cell in marks for cell in own)
+            source.notes.append(f"{name} is missing in {count:,} rows, which have {min(marks)}")
+        columns[name] = _column(
+            ["" if cell in marks else cell for cell in own] if marks else own, mark
+        )
     frame = pd.DataFrame(columns)
     order = [title for title in ("run", "step") if title in frame]
     for title in order:
         if len(frame) and not pd.api.types.is_numeric_dtype(frame[title]):
-            raise InputError(f"{name}: the column {title} holds something other than numbers")
-    return frame.sort_values(order, kind="stable", ignore_index=True)
+            raise InputError(f"the column {title} holds something other than numbers")
+    ordered = frame.sort_values(order, kind="stable")
+    if not ordered.index.is_monotonic_increasing:
+        source.notes.append(f"rows sorted by {' and '.join(order)}")
+    return ordered.reset_index(drop=True)
 
 
 def _column_name(title: str) -> str:
-    title = unguarded(title.strip())
+    title = title.strip()
     if title.lower() in ("[run number]", "run"):
         return "run"
     if title.lower() in ("[step]", "step"):
@@ -152,15 +194,24 @@ def _column_name(title: str) -> str:
     return snake_case(title) if is_a_name else title
 
 
-def _column(cells: list[str], decimal_comma: bool) -> pd.Series:
+def _marks_among_numbers(cells: list[str], mark: str) -> set[str]:
+    """The words that stand for missing values, if all the others are numbers."""
+    distinct = {cell for cell in set(cells) if cell.strip()}
+    words = {cell for cell in distinct if not NUMBER.fullmatch(cell)}
+    marks = {word for word in words if word in MISSING or _NETLOGO_ERROR.fullmatch(word)}
+    others = (plain_number(word.strip(), mark) for word in words - marks)
+    return marks if marks != distinct and all(map(NUMBER.fullmatch, others)) else set()
+
+
+def _column(cells: list[str], mark: str) -> pd.Series:
     """Numbers, truth values or lists if all the cells are, and otherwise text. Empty is missing."""
     # Most cells repeat, so each distinct one is read once.
     distinct = {cell for cell in set(cells) if cell.strip()}
-    numbers = {cell: plain_number(cell.strip(), decimal_comma) for cell in distinct}
+    numbers = {cell: plain_number(cell.strip(), mark) for cell in distinct}
     if all(NUMBER.fullmatch(text) for text in numbers.values()):
         values = {cell: parse_literal(text) for cell, text in numbers.items()}
         return pd.Series([values.get(cell, float("nan")) for cell in cells])
-    values = _truths_and_lists(distinct) or {cell: unguarded(cell) for cell in distinct}
+    values = _truths_and_lists(distinct) or {cell: cell for cell in distinct}
     return pd.Series([values.get(cell) for cell in cells])
 
 

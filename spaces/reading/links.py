@@ -71,6 +71,8 @@ def assemble(links: Links, direction: str, notes: list[str]) -> Network:
     if links.times is not None and weights is not None and len(rows):
         times = links.times[rows]
         order = np.argsort(times, kind="stable")
+        if (np.diff(times) < 0).any():
+            notes = [*notes, "contacts sorted by time"]
         network.contacts = Contacts(times[order], chosen[order], weights[rows][order])
     cleaned = f"{loops:,} loops dropped, {listed - network.link_count:,} repeats merged"
     network.summary = "; ".join([links.description, _contents(network), cleaned, *notes])

@@ -9,10 +9,10 @@ from allerta.spaces.network import Floats, Integers
 from allerta.spaces.reading.links import Links
 from allerta.support.errors import InputError
 from allerta.support.tables.cells import Table
-from allerta.support.tables.numbers import kind_of, numbers_in
+from allerta.support.tables.numbers import MISSING, kind_of, numbers_in
 
-_BLANK = ("", "NA", "-")
 _TICKS = {"true", "false", "x", "yes", "no"}
+_ZERO_OR_ONE = r"[01](\.0*)?(e\+0+)?"
 _MARGINS = ("total", "totals", "sum", "all", "grand total")
 
 
@@ -55,9 +55,9 @@ def _labelled(table: Table) -> Links | None:
     is_numbered = any(map(str.isdigit, names))
     is_ticked = words <= {"", "0", "1"} and not is_numbered
     has_evidence = titles[0] == "" or is_ticked or (is_square and len(names) > 2)
-    if is_square and (ticks := {word.lower() for word in words} - set(_BLANK)) and ticks <= _TICKS:
+    if is_square and (ticks := {word.lower() for word in words - MISSING}) and ticks <= _TICKS:
         raise InputError("it is a matrix of words; write 1 for a link and 0 for none")
-    if not has_evidence or kind_of(table, cells.ravel(), _BLANK) == "text":
+    if not has_evidence or kind_of(table, cells.ravel(), MISSING) == "text":
         return None
     if len(names) <= 4 and not (is_square or words <= {"", "0", "1"}) and _count_up(rows):
         return None  # links, with the row numbers that pandas and R put first
@@ -69,6 +69,7 @@ def _labelled(table: Table) -> Links | None:
     if mostly_shared and not (is_square or all(map(str.isdigit, names))):
         odd = min(set(rows) ^ set(names))
         raise InputError(f"it is a matrix whose rows and columns nearly match, but for {odd!r}")
+    table.note_skipped(table.lines[:top], "a title")
     table.keep(body)
     entries = _entries(table, cells)
     return _adjacency(entries, rows, names) if is_square else _affiliation(entries, rows, names)
@@ -93,18 +94,28 @@ def _respelled(names: list[str], rows: list[str]) -> list[str]:
 
 def _unlabelled(table: Table) -> Links | None:
     size = len(table)
-    if size < 4 or (table.widths != size).any():
+    if size < 3 or (table.widths != size).any():
         return None
     cells = np.column_stack([table.column(place) for place in range(size)])
     diagonal = (table.words[number] for number in cells.diagonal())
-    if not all(re.fullmatch(r"[01](\.0*)?(e\+0+)?", word) for word in diagonal):
+    if not all(re.fullmatch(_ZERO_OR_ONE, word) for word in diagonal):
+        return None
+    # Three columns are far more often links; but those have more than a 0 and a 1 in them.
+    if size < 4 and not _has_only_ticks(table, cells):
         return None
     names = [str(node) for node in range(size)]
     return _adjacency(_entries(table, cells), names, names)
 
 
+def _has_only_ticks(table: Table, cells: Integers) -> bool:
+    return all(re.fullmatch(_ZERO_OR_ONE, table.words[number]) for number in cells.ravel())
+
+
 def _entries(table: Table, cells: Integers) -> _Entries:
-    values = numbers_in(table, cells, "cell", _BLANK)
+    values = numbers_in(table, cells, "cell", may_lack=True)
+    if marked := np.count_nonzero(np.isnan(values) & (cells != 0)):
+        table.source.notes.append(f"{marked:,} missing values count as no link")
+    values = np.nan_to_num(values)
     rows, columns = np.nonzero(values)
     weights = values[rows, columns]
     return _Entries(rows, columns, weights if (weights != 1).any() else None)

@@ -11,19 +11,14 @@ from network_files import GEXF, GRAPHML, MARKET, PAJEK, SAME, zipped
 
 from allerta.core import InputError
 from allerta.spaces import read_network, save_network
-from allerta.support.tables import unpacking
+from allerta.support.tables import sources
 
-pytestmark = pytest.mark.one_python
+pytestmark = [pytest.mark.one_python, pytest.mark.filterwarnings("ignore::UserWarning")]
 
 
 @pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "data"  # a name that says nothing of the format
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_network(path, **options)
-
-    return read
+def read(saved):
+    return lambda content, **options: read_network(saved(content), **options)
 
 
 def weights(network):
@@ -158,7 +153,7 @@ def test_what_might_be_misread_is_refused(read, content, message):
 
 
 def test_sizes_past_the_limit_are_refused_packed_or_not(read, monkeypatch):
-    monkeypatch.setattr(unpacking, "MAX_BYTES", 1000)
+    monkeypatch.setattr(sources, "MAX_BYTES", 1000)
     text = "1 2\n" * 1000
     lying = gzip.compress(text.encode()) + gzip.compress(
         b""
