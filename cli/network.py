@@ -11,6 +11,7 @@ import typer
 
 from allerta.cli.common import (
     AsJson,
+    Encoding,
     Notes,
     Overwrite,
     Seed,
@@ -43,6 +44,10 @@ def network(
     as_json: AsJson = False,
     roles: Columns = None,
     direction: Direction = None,
+    nodes: Annotated[
+        str | None, typer.Option(metavar="FILE", help="A table of the nodes' attributes.")
+    ] = None,
+    encoding: Encoding = None,
     fixed: Set = None,
     seed: Seed = None,
     plot: Annotated[
@@ -62,7 +67,8 @@ def network(
     from allerta.spaces.choice import generator_named
 
     picture = checked_picture(plot, overwrite) if plot else None
-    values = assignments("--set", fixed)
+    flags = without_missing(network_nodes=nodes, network_encoding=encoding)
+    values = assignments("--set", fixed) | flags
     plan = plan_for_network(NetworkModel, source, roles, direction, values, seed)
     built = cast("NetworkModel", plan.build(1)).built_network
     if generator_named(source):

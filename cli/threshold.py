@@ -7,7 +7,18 @@ from typing import Annotated
 
 import typer
 
-from allerta.cli.common import AsJson, Notes, Overwrite, Seed, Set, assignments, columns, say
+from allerta.cli.common import (
+    AsJson,
+    Encoding,
+    Notes,
+    Overwrite,
+    Seed,
+    Set,
+    assignments,
+    columns,
+    say,
+    without_missing,
+)
 from allerta.cli.network import Columns, Direction, plan_for_network
 from allerta.cli.pictures import NoPlot, Picture, picture_name, save_figure
 
@@ -27,6 +38,7 @@ def threshold(
     fixed: Set = None,
     roles: Columns = None,
     direction: Direction = None,
+    encoding: Encoding = None,
     seed: Seed = None,
     steps: Annotated[
         int, typer.Option(metavar="N", min=1, help="Length of a run; longer is more exact.")
@@ -44,7 +56,7 @@ def threshold(
     from allerta.models import thresholds
     from allerta.plots.theory import plot_phases
 
-    values = assignments("--set", fixed)
+    values = assignments("--set", fixed) | without_missing(network_encoding=encoding)
     plan = plan_for_network(thresholds.MODEL, source, roles, direction, values, seed)
     thresholds.refuse_unused(plan.variables.labels)
     model = plan.build(1)

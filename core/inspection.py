@@ -84,7 +84,7 @@ def arguments_of(model: Model) -> Mapping[str, object]:
     return model._arguments
 
 
-def later_parameter(model: Model, name: str, otherwise: float) -> float:
+def later_parameter(model: Model, name: str, otherwise: Any) -> Any:
     """A parameter that is `added_later`; or `otherwise`, if a subclass has its own of that name."""
     cls = type(model)
     if name not in parameters_of(cls) or declarations.is_redeclared(cls, name, Parameter):

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from allerta.core import InputError, Model, param
-from allerta.core.inspection import parameters_of
+from allerta.core.inspection import later_parameter, parameters_of
+from allerta.core.later_names import added_later, later_names_of
 from allerta.spaces import Network
 from allerta.spaces.choice import GENERATORS, OPTIONS, NetworkChoice, generator_named
 from allerta.spaces.reading import DIRECTIONS
@@ -51,6 +52,7 @@ def _option(
     )
 
 
+@added_later("network_nodes", "network_encoding")
 class NetworkModel(Model):
     """A model with one agent on each node of a generated, loaded or given network."""
 
@@ -80,6 +82,12 @@ class NetworkModel(Model):
         needs_setup=True,
         only_if=FOR_DATA,
         help="Whether a file's links have a direction",
+    )
+    network_nodes: str = param(
+        "", needs_setup=True, only_if=FOR_DATA, help="A second file, with the nodes' attributes"
+    )
+    network_encoding: str = param(
+        "", needs_setup=True, only_if=FOR_DATA, help="Of a file that isn't Unicode, such as cp1250"
     )
     contact_window: float = param(
         0.0,
@@ -135,7 +143,11 @@ class NetworkModel(Model):
         return [numbers[name] for name in wanted]
 
     def _network_choice(self) -> NetworkChoice:
-        options = {name: getattr(self, name) for name in parameters_of(NetworkModel)}
+        later = later_names_of(NetworkModel)
+        options = {
+            name: later_parameter(self, name, "") if name in later else getattr(self, name)
+            for name in parameters_of(NetworkModel)
+        }
         return NetworkChoice(self.network, options)
 
 

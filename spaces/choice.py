@@ -13,6 +13,8 @@ from allerta.spaces.network import Network, as_network, require_room, size_limit
 from allerta.spaces.reading import read_network
 from allerta.support.errors import InputError, suggest
 
+_OF_THE_READER = ("columns", "direction", "nodes", "encoding")
+
 
 class Option(NamedTuple):
     default: float
@@ -147,17 +149,23 @@ class NetworkChoice(NamedTuple):
                 raise InputError(f"network: there is no file {path}")
             hint = suggest(str(self.source), GENERATORS)
             raise InputError(f"network: {str(self.source)!r} is no generator and no file; {hint}")
-        status = path.stat()
-        version = status.st_ino, status.st_size, status.st_mtime_ns, size_limit.get()
-        return _read_once(
-            path, self.options["network_columns"], self.options["network_direction"], version
-        )
+        given = {name: self.options[f"network_{name}"] for name in _OF_THE_READER}
+        given["nodes"] = os.path.expanduser(given["nodes"])
+        versions = _version(path), _version(given["nodes"]), size_limit.get()
+        return _read_once(path, versions, **given)
 
     def _arguments(self, name: str) -> list[Any]:
         return [self.options[key] for key in ("num_nodes", *GENERATORS[name].options)]
 
 
+def _version(path: str | Path) -> Hashable:
+    if not os.path.isfile(path):
+        return None
+    status = os.stat(path)
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
 @functools.lru_cache(maxsize=4)
-def _read_once(path: Path, columns: str, direction: str, _version: Hashable) -> Network:
+def _read_once(path: Path, _versions: Hashable, **options: str) -> Network:
     """All runs of a sweep share one reading of a file, until the file changes."""
-    return read_network(path, columns=columns, direction=direction)
+    return read_network(path, **options)
