@@ -13,8 +13,6 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from multiprocessing.connection import wait
 
-import psutil
-
 from allerta.batch.results.result import Result
 from allerta.batch.running.messages import Compiling, Ready, Refused, Warned
 from allerta.batch.running.starting import Start
@@ -23,6 +21,8 @@ from allerta.core import InputError
 _QUEUED_SECONDS = 0.1
 _MOST_QUEUED = 500
 _NAP_SECONDS = 0.02
+_MOST_IN_ONE_WAIT = 60  # Windows can wait for 63 handles at most
+_MOST_FALSE_STARTS = 3  # workers in a row that die before they are ready
 
 
 def cores() -> int:
@@ -34,7 +34,8 @@ def cores() -> int:
 
 class _Worker:
     def __init__(self, start: Start) -> None:
-        self.process, self.connection = start()
+        self.started = start()
+        self.connection = self.started.connection
         self.queue: deque[int] = deque()  # the first of these is being run
         self.ready = False
         self.began = 0.0  # when the current run did
@@ -52,16 +53,6 @@ class _Worker:
     def is_overdue(self, timeout: float) -> bool:
         is_running = bool(self.queue) and not self._compiling_since
         return is_running and time.monotonic() - self.began > timeout
-
-    def end(self) -> int | None:
-        """Kill the process if it still runs, and give its exit status."""
-        with contextlib.suppress(psutil.Error):
-            for descendant in psutil.Process(self.process.pid).children(recursive=True):
-                descendant.kill()
-        with contextlib.suppress(psutil.Error):
-            self.process.kill()
-        self.connection.close()
-        return self.process.wait()
 
 
 class Pool:
@@ -81,11 +72,12 @@ class Pool:
         self._workers: list[_Worker] = []
         self._returned: deque[int] = deque()  # runs that were queued on a worker that was lost
         self._seconds_a_run = math.inf
+        self._false_starts = 0
         self.cancelled = False
 
     def close(self) -> None:
         while self._workers:
-            self._workers.pop().end()
+            self._workers.pop().started.end()
 
     def results(self, runs: Iterable[int], count: int) -> Iterator[Result | None]:
         """The results of `count` runs as they finish, with a None now and then while waiting."""
@@ -101,12 +93,18 @@ class Pool:
                 self._top_up(worker, runs, max(1, int(depth)))
             if depth > 8:
                 time.sleep(_NAP_SECONDS)
-            wait([worker.connection for worker in self._workers], timeout=0.1)
+            self._wait_for_news()
             for worker in list(self._workers):
                 for result in self._collect(worker):
                     count -= 1
                     yield result
             yield None
+
+    def _wait_for_news(self) -> None:
+        connections = [worker.connection for worker in self._workers]
+        # Those that don't fit in the wait are polled after it, as all are, so it must be short.
+        seconds = 0.1 if len(connections) <= _MOST_IN_ONE_WAIT else _NAP_SECONDS
+        wait(connections[:_MOST_IN_ONE_WAIT], timeout=seconds)
 
     def _top_up(self, worker: _Worker, runs: Iterator[int], depth: int) -> None:
         room = depth - len(worker.queue)
@@ -138,6 +136,7 @@ class Pool:
                         results.append(result)
                     case Ready():
                         worker.ready = True
+                        self._false_starts = 0
                     case Compiling(is_busy):
                         worker.note_compiling(is_busy)
                     case Warned(message, category):
@@ -155,9 +154,11 @@ class Pool:
     def _dismiss(self, worker: _Worker, has_died: bool) -> list[Result]:
         """End a worker. The run that it was doing fails, and those after it go to others."""
         self._workers.remove(worker)
-        ending = _ending(worker.end())
+        ending = _ending(worker.started.end())
         if not worker.ready:
-            raise InputError(f"a worker {ending} before its first run")
+            self._false_starts += 1
+            if self._false_starts >= _MOST_FALSE_STARTS:
+                raise ConnectionError(f"workers can't start: one {ending} before its first run")
         if not worker.queue:
             return []
         cause = f"its worker {ending}" if has_died else f"timed out after {self._timeout:g} s"
@@ -167,6 +168,7 @@ class Pool:
 
 
 def _ending(status: int | None) -> str:
-    if status is not None and status < 0:
-        return f"was killed by {signal.Signals(-status).name}"
-    return f"exited with status {status}"
+    if status is None or status >= 0:
+        return f"exited with status {status}"
+    names = {known.value: known.name for known in signal.Signals}
+    return f"was killed by {names.get(-status, f'signal {-status}')}"

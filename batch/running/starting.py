@@ -1,5 +1,6 @@
 """Starting a worker process: as a fork of this one, or as a new interpreter."""
 
+import contextlib
 import os
 import pickle
 import subprocess
@@ -7,39 +8,52 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable
-from multiprocessing.connection import Connection, Listener, Pipe
+from dataclasses import dataclass
+from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
-from typing import Protocol
+from typing import Any
 
 import psutil
 
 from allerta.batch.design.plan import Plan
 from allerta.batch.running import worker
 from allerta.batch.running.shipping import pack
+from allerta.support.processes import Guard, kill_with_descendants
 
-# Unlike multiprocessing's spawn, this doesn't run the user's script again.
+# Unlike multiprocessing's spawn, this doesn't run the user's script again. It takes the plan before
+# the slow imports, because the sweep can't start the next worker until it has been taken.
 _BOOT = """
-import pickle, signal, sys
+import signal, sys
 signal.signal(signal.SIGINT, signal.SIG_IGN)
-address, key, parent, sys.path[:] = pickle.load(sys.stdin.buffer)
-from multiprocessing.connection import Client
-connection = Client(address, authkey=key)
+from multiprocessing import connection as kinds
+kind = kinds.PipeConnection if sys.platform == "win32" else kinds.Connection
+connection = kind(int(sys.argv.pop()))
+parent, sys.path[:] = connection.recv()
+job = connection.recv_bytes()
 from allerta.batch.running.worker import serve_packed
-serve_packed(connection, parent)
+serve_packed(connection, parent, job)
 """
 
 
-class Process(Protocol):
-    """What psutil's and subprocess's processes have in common."""
+@dataclass
+class Started:
+    """A worker's process. If it dies, however early, the connection is closed."""
 
-    pid: int
+    process: psutil.Process | subprocess.Popen[bytes]
+    connection: Connection
+    guard: Guard | None = None
 
-    def kill(self) -> None: ...
+    def end(self) -> int | None:
+        """Kill the process if it still runs, and give its exit status."""
+        with contextlib.suppress(psutil.Error):
+            kill_with_descendants(psutil.Process(self.process.pid))
+        if self.guard:
+            self.guard.dismiss()
+        self.connection.close()
+        return self.process.wait()
 
-    def wait(self) -> int | None: ...
 
-
-Start = Callable[[], tuple[Process, Connection]]
+Start = Callable[[], Started]
 
 
 def local_start(plan: Plan) -> Start:
@@ -49,7 +63,7 @@ def local_start(plan: Plan) -> Start:
     return fresh_start(pack(plan, with_files=False), None)
 
 
-def _fork(plan: Plan) -> tuple[Process, Connection]:
+def _fork(plan: Plan) -> Started:
     ours, theirs = Pipe()
     parent = os.getpid()
     sys.stdout.flush()
@@ -63,21 +77,42 @@ def _fork(plan: Plan) -> tuple[Process, Connection]:
         finally:
             os._exit(1)
     theirs.close()
-    return psutil.Process(child), ours
+    return Started(psutil.Process(child), ours)
 
 
 def fresh_start(packed: bytes, folder: Path | None) -> Start:
     """Start workers as new interpreters. They save the plan's input files, if any, in `folder`."""
 
-    def start() -> tuple[Process, Connection]:
-        key = os.urandom(32)
-        with Listener(authkey=key) as listener:
-            process = subprocess.Popen([sys.executable, "-P", "-c", _BOOT], stdin=subprocess.PIPE)
-            assert process.stdin is not None
-            with process.stdin as greeting:
-                pickle.dump((listener.address, key, os.getpid(), sys.path), greeting)
-            connection = listener.accept()
-        connection.send((packed, folder))
-        return process, connection
+    job = pickle.dumps((packed, folder))
+
+    def start() -> Started:
+        ours, theirs = Pipe()
+        with theirs:
+            process = _new_interpreter(theirs.fileno())
+        # Only Linux can be asked to end a process along with its parent.
+        parent = os.getpid() if sys.platform == "linux" else None
+        started = Started(process, ours)
+        try:
+            started.guard = None if parent else Guard(process.pid)
+            with contextlib.suppress(ConnectionError):  # it has died, which the pool finds out
+                ours.send((parent, sys.path))
+                ours.send_bytes(job)
+        except BaseException:
+            started.end()
+            raise
+        return started
 
     return start
+
+
+def _new_interpreter(handle: int) -> subprocess.Popen[bytes]:
+    """One that inherits this end of a connection."""
+    options: dict[str, Any] = {"stdin": subprocess.DEVNULL}
+    if sys.platform == "win32":
+        os.set_handle_inheritable(handle, True)
+        options["startupinfo"] = subprocess.STARTUPINFO(lpAttributeList={"handle_list": [handle]})
+    else:
+        options["pass_fds"] = [handle]
+    if sys.__stderr__ is None:  # a program with no console, such as IDLE on Windows
+        options["stdout"] = options["stderr"] = subprocess.DEVNULL
+    return subprocess.Popen([sys.executable, "-P", "-c", _BOOT, str(handle)], **options)

@@ -3,15 +3,12 @@
 import ctypes
 import gc
 import os
+import pickle
 import signal
 import sys
-import threading
-import time
 import warnings
 from collections.abc import Callable
 from multiprocessing.connection import Connection
-
-import psutil
 
 from allerta.batch.design.plan import Plan
 from allerta.batch.running.execution import execute
@@ -24,14 +21,22 @@ from allerta.support.errors import describe
 _PR_SET_PDEATHSIG = 1
 
 
-def serve_packed(connection: Connection, parent: int) -> None:
-    """Serve a plan that arrives first, from `pack`."""
-    serve(connection, parent, lambda: unpack(*connection.recv()))
+def serve_packed(connection: Connection, parent: int | None, job: bytes) -> None:
+    """Serve a plan from `pack`. `job` is the pickle of that, and of a folder for its files."""
+    # A program that the model starts mustn't hold the connection open once this process has died.
+    if sys.platform == "win32":
+        os.set_handle_inheritable(connection.fileno(), False)
+    else:
+        os.set_inheritable(connection.fileno(), False)
+    serve(connection, parent, lambda: unpack(*pickle.loads(job)))
 
 
-def serve(connection: Connection, parent: int, get_plan: Callable[[], Plan]) -> None:
+def serve(connection: Connection, parent: int | None, get_plan: Callable[[], Plan]) -> None:
+    """`parent` is the process to die with, or None if a guard sees to that."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the sweep decides what Ctrl-C ends
-    _die_with(parent)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a fork has the sweep's handler
+    if parent:
+        _die_with(parent)
     os.dup2(2, 1)  # a model's prints must not land in results on standard output
     sys.stdout = sys.stderr
     _forward_warnings(connection)
@@ -72,16 +77,7 @@ def _forward_warnings(connection: Connection) -> None:
 
 
 def _die_with(parent: int) -> None:
-    """End this process when the sweep ends, even by kill -9 and in the middle of a run."""
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-        if os.getppid() != parent:
-            os._exit(1)
-        return
-
-    def watch() -> None:
-        while psutil.pid_exists(parent):
-            time.sleep(0.5)
+    """Have Linux end this process with the sweep, even after kill -9 and in the middle of a run."""
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    if os.getppid() != parent:
         os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
