@@ -1,7 +1,8 @@
 """The record of finished runs, from which every result file is written and a sweep is resumed.
 
 Each line is a CRC-32 in hex, a space, and one `Result` as JSON. Runs are recorded as they finish,
-in any order. The manifest's version covers this format too.
+in any order. A run that was lost with its worker is recorded again when it is tried again. The
+manifest's version covers this format too.
 """
 
 import json
@@ -24,10 +25,14 @@ class Journal:
         self.waiting: dict[int, tuple[int, int]] = {}  # each one's offset and length
 
     def recover(self) -> Iterator[Result]:
-        """The results that an interrupted sweep left, as far as their order is unbroken."""
+        """The results that an interrupted sweep left, as far as their order is unbroken.
+
+        Lost runs count as not done.
+        """
         size = 0
         for result, length in self._read():
-            yield from self._release(result, size, length)
+            if not result.was_lost:
+                yield from self._release(result, size, length)
             size += length
         self.output.start(keep=size)
 

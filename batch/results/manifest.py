@@ -56,6 +56,7 @@ class Manifest(TypedDict):
     started: str
     finished: bool
     failed_runs: int
+    lost_runs: NotRequired[int]  # only if there are any
 
 
 def manifest_path(result: Path) -> Path:
@@ -127,6 +128,8 @@ def read_manifest(path: Path) -> Manifest:
         raise InputError(f"{path} is damaged: it has no valid 'columns'")
     if not isinstance(manifest.get("defaults", {}), dict):
         raise InputError(f"{path} is damaged: it has no valid 'defaults'")
+    if not isinstance(manifest.get("lost_runs", 0), int):
+        raise InputError(f"{path} is damaged: it has no valid 'lost_runs'")
     return cast("Manifest", manifest)
 
 

@@ -8,6 +8,9 @@ from allerta.batch.design.plain import Plain
 
 Row = list[Plain]
 
+# Journals of version 1 know a lost run by these first words. A model's error begins with its type.
+_LOST = "its worker "
+
 
 @dataclass
 class Result:
@@ -25,3 +28,12 @@ class Result:
     @classmethod
     def failure(cls, run: int, error: str) -> Result:
         return cls(run, "failed", error=error)
+
+    @classmethod
+    def lost(cls, run: int, what_its_worker_did: str) -> Result:
+        """A failure that may be no fault of the run's, as when the system runs out of memory."""
+        return cls.failure(run, _LOST + what_its_worker_did)
+
+    @property
+    def was_lost(self) -> bool:
+        return self.error.startswith(_LOST)

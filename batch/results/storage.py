@@ -33,7 +33,8 @@ class Storage(contextlib.ExitStack):
     `targets` says where to write which of `known_layouts`. The first that is a file is the `main`
     one, and has the manifest, the journal and the list of failures beside it.
 
-    The journal is the truth: a resumed sweep writes every other file again from it.
+    The journal is the truth: a resumed sweep writes every other file again from it. So it is
+    kept even after the last run, if any runs were lost with their workers.
     """
 
     def __init__(
@@ -47,6 +48,7 @@ class Storage(contextlib.ExitStack):
         super().__init__()
         self.plan = plan
         self.resuming = False
+        self.lost_runs = 0
         self._known_layouts = known_layouts
         self._layouts: dict[str, Layout] = {}  # those that have begun
         self._files: dict[str, OutputFile] = {}
@@ -126,6 +128,8 @@ class Storage(contextlib.ExitStack):
             self.plan.seed = self.manifest["seed"] = old["seed"]
         if reasons := resuming.differences(old, self.manifest):
             raise InputError(f"can't resume {self.main}: {'; '.join(reasons)}")
+        if old.pop("lost_runs", 0):
+            self._reopen(old)
         was_finished = old["finished"]
         if was_finished and all(file.size for file in self._files.values()):
             self.journal.output.close(remove=True)
@@ -136,6 +140,16 @@ class Storage(contextlib.ExitStack):
             self._warn_of_upgrade(old)
         self.resuming = True
         self.manifest = old
+
+    def _reopen(self, old: manifests.Manifest) -> None:
+        """Count a sweep that lost runs as unfinished, unless all its runs would be done again."""
+        if self.journal.output.size:
+            old["finished"] = False
+        else:
+            self.plan.warn(
+                f"the runs that lost their worker can't be tried again without "
+                f"{self.journal.output.path}; --overwrite does all runs again"
+            )
 
     def _keep_columns(self, old: manifests.Manifest) -> None:
         try:
@@ -183,8 +197,15 @@ class Storage(contextlib.ExitStack):
             )
         self.manifest["finished"] = True
         self.manifest["failed_runs"] = failed_runs
+        if self.lost_runs:
+            self.manifest["lost_runs"] = self.lost_runs
         self._save_manifest()
-        self.journal.output.close(remove=True)
+        self.journal.output.close(remove=not self.lost_runs)
+        if self.lost_runs and self.main:
+            self.plan.warn(
+                f"{self.lost_runs:,} of {self.plan.design.runs:,} runs lost their worker; "
+                "--resume tries them again"
+            )
 
     def _begin(self) -> None:
         if self.resuming:
@@ -209,6 +230,8 @@ class Storage(contextlib.ExitStack):
         self._put(name, self._layouts[name].head())
 
     def _write(self, result: Result) -> Result:
+        if result.was_lost:
+            self.lost_runs += 1
         if result.error and self.failures_path and "failures" not in self._layouts:
             self._files["failures"] = self._open(self.failures_path)
             self._files["failures"].start()

@@ -13,6 +13,7 @@ import tempfile
 import threading
 import time
 import uuid
+from collections import deque
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -52,7 +53,7 @@ class Cluster:
             raise InputError(
                 'a scheduler needs Dask: pip install ".[cluster]" in the checkout'
             ) from None
-        packed = pack(plan, with_files=True)
+        self._packed = pack(plan, with_files=True)
         try:
             self._client = distributed.Client(
                 address, timeout=CONNECT_SECONDS, set_as_default=False
@@ -63,10 +64,14 @@ class Cluster:
         self._timeout = timeout
         self._sweep = uuid.uuid4().hex
         self._batch_size = 1
-        self._under_way: dict[str, Future] = {}
+        self._under_way: dict[Future, list[int]] = {}  # the runs of each batch
+        self._to_try_alone: deque[int] = deque()
         self._finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
+        self._sent_plan = self._send_plan()
+
+    def _send_plan(self) -> Future:
         # As a task and not scattered data, it is sent again if the worker that holds it dies.
-        self._packed = self._client.submit(bytes, packed, key=f"allerta-plan-{self._sweep}")
+        return self._client.submit(bytes, self._packed, key=f"allerta-plan-{uuid.uuid4().hex}")
 
     def close(self) -> None:
         with contextlib.suppress(Exception):  # the scheduler may be gone
@@ -103,13 +108,16 @@ class Cluster:
         wanted = 2 * threads + 1
         self._batch_size = max(1, min(self._batch_size, count // wanted))
         while len(self._under_way) < wanted:
-            batch = list(itertools.islice(runs, self._batch_size))
+            if self._to_try_alone:
+                batch = [self._to_try_alone.popleft()]
+            else:
+                batch = list(itertools.islice(runs, self._batch_size))
             if not batch:
                 return
             future = self._client.submit(
-                _run_batch, self._sweep, self._packed, batch, self._timeout, pure=False
+                _run_batch, self._sweep, self._sent_plan, batch, self._timeout, pure=False
             )
-            self._under_way[future.key] = future
+            self._under_way[future] = batch
             future.add_done_callback(self._finished.put)
 
     def _collect(self) -> list[_Finished]:
@@ -119,7 +127,25 @@ class Cluster:
         except queue.Empty:
             return []
         futures += [self._finished.get() for _ in range(self._finished.qsize())]
-        return [self._under_way.pop(future.key).result() for future in futures]
+        return [self._outcome(future) for future in futures]
+
+    def _outcome(self, future: Future) -> _Finished:
+        """Dask gives up on a task once several workers have died with it, whatever the cause."""
+        from distributed import KilledWorker
+
+        runs = self._under_way.pop(future)
+        try:
+            return future.result()
+        except KilledWorker as error:
+            if error.task == self._sent_plan.key:
+                self._sent_plan = self._send_plan()
+            if error.task == future.key and len(runs) == 1:
+                times = error.allowed_failures + 1
+                lost = [Result.lost(runs[0], f"on the cluster was lost {times} times")]
+            else:
+                self._to_try_alone += runs  # so that one run can't cost the others their results
+                lost = []
+            return _Finished(lost, [], _BATCH_SECONDS)
 
 
 # The rest runs on Dask's workers.

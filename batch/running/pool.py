@@ -161,10 +161,11 @@ class Pool:
                 raise ConnectionError(f"workers can't start: one {ending} before its first run")
         if not worker.queue:
             return []
-        cause = f"its worker {ending}" if has_died else f"timed out after {self._timeout:g} s"
-        failure = Result.failure(worker.queue.popleft(), cause)
+        run = worker.queue.popleft()
         self._returned += worker.queue
-        return [failure]
+        if has_died:
+            return [Result.lost(run, ending)]
+        return [Result.failure(run, f"timed out after {self._timeout:g} s")]
 
 
 def _ending(status: int | None) -> str:

@@ -209,3 +209,58 @@ def test_failed_runs_are_recorded_and_the_others_go_on(allerta, counting):
     assert (again.status, "out of luck" in again.err) == (1, True)
     assert psutil.Process().children() == others
     assert allerta(*SWEEP, *troubles, "--out", "out.csv", "--resume").status == 1
+
+
+def test_resuming_tries_again_the_runs_whose_worker_was_killed(allerta, write):
+    source = """
+        import os, signal
+        from allerta.core import Model, metric, param
+
+        class Unlucky(Model):
+            number: int = param(0)
+
+            def step(self):
+                open(f"ran-{self.number}", "w").close()
+                if os.path.exists(f"kill-{self.number}"):
+                    os.kill(os.getpid(), signal.SIGKILL if self.number == 2 else signal.SIGTERM)
+                if self.number == 3:
+                    raise ValueError("its worker is not to blame")
+
+            @metric
+            def luck(self):
+                return self.random.random()
+    """
+    write("unlucky.py", source)
+    sweep = ("sweep", "--model", "unlucky.py", "--vary", "number=1:1:5", "--repetitions", 1)
+    sweep += ("--steps", 1, "--seed", 1, "--no-plot", "--workers", 2)
+
+    def resume():
+        for note in Path().glob("ran-*"):
+            note.unlink()
+        said = allerta(*sweep, "--out", "out.csv", "--resume").err
+        return said, sorted(note.name for note in Path().glob("ran-*"))
+
+    allerta(*sweep, "--out", "whole.csv")
+    kills = [write("kill-2", ""), write("kill-4", "")]
+    said, _ = resume()
+    assert ("killed by SIGKILL" in said, "killed by SIGTERM" in said) == (True, True)
+    assert "2 of 5 runs lost their worker" in said
+    kills.pop().unlink()
+    assert resume()[1] == ["ran-2", "ran-4"]
+    kills.pop().unlink()
+    said, redone = resume()
+    assert (redone, "1 of 5 runs failed" in said, "lost" in said) == (["ran-2"], True, False)
+    for ending in (".csv", ".failures.csv"):
+        assert Path(f"out{ending}").read_text() == Path(f"whole{ending}").read_text()
+    assert not Path("out.journal").exists()
+    assert resume()[1] == []
+
+
+def test_finished_results_are_kept_if_the_journal_of_lost_runs_is_gone(allerta, counting):
+    sweep = (*SWEEP, "--vary", "trouble=crash,none", "--repetitions", 1, "--out", "out.csv")
+    assert allerta(*sweep).status == 1
+    before = Path("out.csv").read_text()
+    Path("out.journal").unlink()
+    done = allerta(*sweep, "--resume")
+    assert (done.status, "can't be tried again" in done.err) == (1, True)
+    assert (Path("out.csv").read_text(), Path("out.journal").exists()) == (before, False)
