@@ -6,7 +6,6 @@ Python's own pools can't end one run that takes too long, or go on after a worke
 import contextlib
 import itertools
 import math
-import os
 import signal
 import time
 from collections import deque
@@ -17,7 +16,9 @@ from allerta.batch.results.result import Result
 from allerta.batch.running.messages import Compiling, Ready, Refused, Warned
 from allerta.batch.running.starting import Start
 from allerta.core import InputError
+from allerta.support.limits import usable_cores, usable_memory
 
+_BYTES_PER_WORKER = 250_000_000  # with a small model
 _QUEUED_SECONDS = 0.1
 _MOST_QUEUED = 500
 _NAP_SECONDS = 0.02
@@ -25,11 +26,9 @@ _MOST_IN_ONE_WAIT = 60  # Windows can wait for 63 handles at most
 _MOST_FALSE_STARTS = 3  # workers in a row that die before they are ready
 
 
-def cores() -> int:
-    """The cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+def default_size() -> int:
+    """A worker for each core that this process may use, if there is memory for so many."""
+    return max(1, min(usable_cores(), usable_memory() // _BYTES_PER_WORKER))
 
 
 class _Worker:

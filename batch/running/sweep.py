@@ -13,7 +13,7 @@ from allerta.batch.results.storage import Storage
 from allerta.batch.results.summary import Summary
 from allerta.batch.results.tidy import Agents, Failures, Layout, Tidy
 from allerta.batch.running.execution import execute
-from allerta.batch.running.pool import Pool, cores
+from allerta.batch.running.pool import Pool, default_size
 from allerta.batch.running.progress import Progress
 from allerta.batch.running.starting import local_start
 from allerta.core import InputError
@@ -134,7 +134,7 @@ class Sweep:
             return Cluster(self.plan, self._scheduler, self._timeout)
         if self._workers == 0:
             return _InThisProcess(self.plan)
-        size = self._workers or cores()
+        size = self._workers or default_size()
         return Pool(local_start(self.plan), size, self._timeout, self.plan.warn)
 
     def _count(self, results: Iterable[Result]) -> None:
