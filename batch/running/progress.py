@@ -1,21 +1,26 @@
 """A sweep's progress, on standard error."""
 
+from __future__ import annotations
+
 import sys
 import time
+from typing import TYPE_CHECKING
 
-_BAR = 24
+if TYPE_CHECKING:
+    import rich.progress
+
+_BAR_WIDTH = 24
 
 
 class Progress:
-    """One line that is redrawn in a terminal or notebook, and a line now and then in a log."""
+    """A bar in a terminal or notebook, and a plain line now and then in a log."""
 
     def __init__(self, total: int, done: int) -> None:
         self._total = total
         self._done_before = done
-        self._redraws = sys.stderr.isatty() or "ipykernel" in sys.modules
+        self._bar = _start_bar(total, done)
         self._began = time.monotonic()
-        self._next_showing = self._began + (0 if self._redraws else 0.5)
-        self._width = 0  # of the line that is on the screen
+        self._next_showing = self._began + (0 if self._bar else 0.5)
         self._first_result: tuple[float, int] | None = None  # when, and how many were done then
 
     def update(self, done: int) -> None:
@@ -25,7 +30,7 @@ class Progress:
             self._first_result = now, done
         since, done_then = self._first_result or (now, done)
         timed_runs = done - done_then
-        if now < self._next_showing or not (timed_runs or self._redraws):
+        if now < self._next_showing or not (timed_runs or self._bar):
             return
         self._next_showing = now + self._pause(elapsed=now - self._began)
         if timed_runs:
@@ -36,28 +41,50 @@ class Progress:
 
     def _pause(self, elapsed: float) -> float:
         """The seconds until the next line. In a log, they grow as the sweep goes on."""
-        return 0.1 if self._redraws else min(60, max(2, elapsed / 4))
+        return 0.1 if self._bar else min(60, max(2, elapsed / 4))
 
     def clear(self) -> None:
-        """Make room for a message."""
-        if self._width:
-            print("\r" + " " * self._width + "\r", end="", file=sys.stderr, flush=True)
-            self._width = 0
+        """Take the bar away."""
+        if self._bar:
+            self._bar.stop()
+            self._bar = None
 
     def finish(self, done: int) -> None:
         self.clear()
-        self._redraws = False
         self._show(done, f"{_duration(time.monotonic() - self._began)} in all")
 
     def _show(self, done: int, timing: str) -> None:
         line = f"{done:,}/{self._total:,} runs, {timing}"
-        if not self._redraws:
+        if self._bar:
+            self._bar.update(self._bar.task_ids[0], completed=done, description=line, refresh=True)
+        else:
             print(line, file=sys.stderr, flush=True)
-            return
-        bar = ("#" * (_BAR * done // self._total)).ljust(_BAR, "-")
-        line = f"\r[{bar}] {line}".ljust(self._width)
-        self._width = len(line)
-        print(line, end="", file=sys.stderr, flush=True)
+
+
+def _start_bar(total: int, done: int) -> rich.progress.Progress | None:
+    """None where a line can't be drawn again, even if the environment asks for colours."""
+    is_terminal = sys.stderr is not None and sys.stderr.isatty()
+    if not (is_terminal or "ipykernel" in sys.modules):
+        return None
+    import rich.console
+    import rich.progress
+
+    console = rich.console.Console(stderr=True)
+    if not (console.is_jupyter or (is_terminal and console.is_interactive)):
+        return None
+    bar = rich.progress.Progress(
+        rich.progress.BarColumn(_BAR_WIDTH),
+        rich.progress.TextColumn("{task.description}"),
+        console=console,
+        transient=True,
+        auto_refresh=False,  # which takes a thread, and then workers couldn't be forked
+        redirect_stdout=False,  # as forked workers would draw the bar whenever a model prints
+        redirect_stderr=False,
+    )
+    bar.add_task("", total=total, completed=done)
+    bar.start()
+    console.show_cursor()  # or it would stay hidden after kill -9
+    return bar
 
 
 def _duration(seconds: float) -> str:
