@@ -39,6 +39,7 @@ KEYS = (
     "seed",
     "engine",
 )
+_WHOLE_NUMBERS = ("version", "repetitions", "steps", "measure_every", "seed")
 _KEYS_OF_ONE_SETTING = {"version", "model", "name", "seed", "steps", "engine", "set"}
 
 
@@ -94,6 +95,7 @@ def _fields(path: Path, document: Mapping[str, object]) -> dict[str, Any]:
         raise InputError(f"{path} has a key twice, in two spellings")
     if not fields:
         raise InputError(f"{path} is empty")
+    fields = {key: _without_quotes(key, value) for key, value in fields.items()}
     if (version := fields.pop("version", VERSION)) != VERSION:
         raise InputError(f"{path} has format version {version!r}; this Allerta reads {VERSION}")
     for key in ("set", "vary", "sub_experiments"):
@@ -105,6 +107,17 @@ def _fields(path: Path, document: Mapping[str, object]) -> dict[str, Any]:
         fields["model"] = f"{_beside(path.parent, file)}{class_name}"
     fields.setdefault("name", path.stem)
     return fields
+
+
+def _without_quotes(key: str, value: object) -> object:
+    """`steps = "5"` can only mean `steps = 5`."""
+    if not isinstance(value, str):
+        return value
+    if key in _WHOLE_NUMBERS and (whole := re.fullmatch(r"\s*(\d{1,40})(\.0*)?\s*", value)):
+        return int(whole[1])
+    if key == "sequential":
+        return {"true": True, "false": False}.get(value.strip().lower(), value)
+    return value
 
 
 def _beside(folder: Path, value: object) -> object:
