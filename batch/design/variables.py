@@ -40,13 +40,13 @@ class Variables:
 
     def parameter(self, label: str) -> Parameter:
         """The parameter that a name means, in any spelling."""
-        if snake_case(label).lower() in ("seed", "random_seed"):
-            return _SEED
         known = parameters_of(self._model)
         name = attribute_for(self._model, label)
-        if name is None or name not in known:
-            name = look_up(label, known, "parameter")
-        return known[name]
+        if name is not None and name in known:  # the model may have its own `random_seed`
+            return known[name]
+        if snake_case(label).lower() in ("seed", "random_seed"):
+            return _SEED
+        return known[look_up(label, known, "parameter")]
 
     def values_of(self, name: str) -> Iterator[object]:
         """Every value that a parameter takes, whether the experiment names it or not."""
