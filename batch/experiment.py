@@ -42,13 +42,15 @@ class Experiment(Description):
         *,
         model: type[Model] | str | None = None,
         skip_unmapped: bool = False,
+        widgets_from: FilePath | None = None,
     ) -> Experiment:
         """Read a TOML file, or the experiment `name` of a NetLogo model or setup file.
 
         NetLogo's names are mapped onto `model`. What can't be is listed in a warning; or in an
         InputError, if leaving it out would change the runs and `skip_unmapped` isn't set.
+        A setup file has no widgets, so `widgets_from` may name the NetLogo model that has them.
         """
-        return cls(**_read_fields(Path(path), name, model, skip_unmapped))
+        return cls(**_read_fields(Path(path), name, model, skip_unmapped, widgets_from))
 
     def count_runs(self) -> int:
         """Check the experiment, and say how many runs it has."""
@@ -117,17 +119,29 @@ class Experiment(Description):
 
 
 def _read_fields(
-    path: Path, name: str | None, model: type[Model] | str | None, skip_unmapped: bool
+    path: Path,
+    name: str | None,
+    model: type[Model] | str | None,
+    skip_unmapped: bool,
+    widgets_from: FilePath | None,
 ) -> dict[str, Any]:
     """The arguments for an `Experiment`. The file's format is judged by its content."""
     # Imported here, so that a script which loads no file doesn't wait for TOML and XML.
     from allerta.batch.design.files import KEYS, MAX_BYTES, read_toml_experiment
-    from allerta.batch.netlogo.experiments import looks_like_netlogo, read_netlogo_experiment
+    from allerta.batch.netlogo.experiments import read_netlogo_experiment
+    from allerta.batch.netlogo.files import looks_like_netlogo, parse_netlogo
 
     # NetLogo itself once saved in the machine's own code page; only ASCII names matter here.
     text = read_text(path, MAX_BYTES, lenient=looks_like_netlogo)
     if looks_like_netlogo(text):
-        return read_netlogo_experiment(path, text, name, load_model(model), skip_unmapped)
+        file = parse_netlogo(path, text)
+        if widgets_from is not None:
+            other = Path(widgets_from)
+            text = read_text(other, MAX_BYTES, lenient=looks_like_netlogo)
+            if not looks_like_netlogo(text):
+                raise InputError(f"{other} is no NetLogo model")
+            file.widgets = parse_netlogo(other, text).widgets
+        return read_netlogo_experiment(path, file, name, load_model(model), skip_unmapped)
     if text.lstrip().startswith("{"):
         manifest = read_manifest(path)
         fields = {**manifest["experiment"], "seed": manifest["seed"]}

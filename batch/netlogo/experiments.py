@@ -1,39 +1,41 @@
 """Experiments from `.nlogo`, `.nlogox` and setup files, mapped onto a model by name."""
 
+import logging
 import re
 import warnings
 from pathlib import Path
+from typing import Any
 from xml.etree.ElementTree import Element
 
+from allerta.batch.design.description import Description
 from allerta.batch.design.formulas import attribute_for, parse_formula
+from allerta.batch.design.ordering import Design
+from allerta.batch.design.values import one_value
+from allerta.batch.design.variables import Variables
+from allerta.batch.netlogo.files import NetLogoFile
 from allerta.batch.netlogo.precedence import bracketed
+from allerta.batch.netlogo.widgets import Widgets
 from allerta.batch.results.cells import parse_literal
 from allerta.core import InputError, Model
 from allerta.core.inspection import parameters_of
-from allerta.core.parameters import snake_case
+from allerta.core.parameters import Parameter, spell
 from allerta.support.errors import suggest
-from allerta.support.xml import parse_xml
 
 NO_TIME_LIMIT = 10**9
-_SECTION_MARK = "@#$#@#$#@"
-_EXPERIMENTS_SECTION = 7
 _VALUE_SETS = ("steppedValueSet", "enumeratedValueSet")
 _COMMANDS = ("preExperiment", "setup", "go", "postRun", "final", "postExperiment")
 _WRAPPERS = ("metrics", "constants", "subExperiments")  # which NetLogo 7 added
-
-
-def looks_like_netlogo(text: str) -> bool:
-    return text.lstrip().startswith("<") or _SECTION_MARK in text
+_log = logging.getLogger("allerta")
 
 
 def read_netlogo_experiment(
-    path: Path, text: str, name: str | None, model: type[Model], skip_unmapped: bool
+    path: Path, file: NetLogoFile, name: str | None, model: type[Model], skip_unmapped: bool
 ) -> dict[str, object]:
     """The arguments for an `Experiment`. No NetLogo code is run."""
-    element = _choose(path, text, name)
-    mapper = _Mapper(model)
+    chosen = _choose(path, file, name)
+    mapper = _Mapper(model, file.widgets)
     try:
-        fields = mapper.read(element)
+        fields = mapper.read(file.experiments[chosen])
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     title = f"{path}: not mapped onto {model.__name__}"
@@ -41,37 +43,54 @@ def read_netlogo_experiment(
     if mapper.essential and not skip_unmapped:
         listed = "; ".join(unmapped)
         raise InputError(f"{title}: {listed}. To run without them, add --skip-unmapped")
+    if doubt := _namesakes(file, chosen, model):
+        warnings.warn(f"{path} {doubt}", stacklevel=4)
+    elif name is None and len(file.experiments) > 1:
+        _log.info("%s: using %r, the first of its experiments; see --experiment", path, chosen)
     for item in unmapped:
         warnings.warn(f"{title}: {item}", stacklevel=4)
+    if mapper.from_widgets:
+        values = ", ".join(f"{key} = {spell(value)}" for key, value in mapper.from_widgets.items())
+        _log.info("%s: values from the model's widgets: %s", path, values)
     return fields
 
 
-def _choose(path: Path, text: str, name: str | None) -> Element:
-    is_xml = text.lstrip().startswith("<")
-    root = parse_xml(text if is_xml else _experiments_section(text), path)
-    experiments = list(root.iter("experiment"))
-    if not experiments:
+def _choose(path: Path, file: NetLogoFile, name: str | None) -> str:
+    names = list(file.experiments)
+    if not names:
         raise InputError(f"{path} has no BehaviorSpace experiments")
-    names = [experiment.get("name", "") for experiment in experiments]
     if name in names:
-        return experiments[names.index(name)]
+        return name
     if name is not None:
         raise InputError(f"{path} has no experiment {name!r}; {suggest(name, names)}")
     # As in NetLogo, a setup file alone means its first experiment.
-    is_setup_file = is_xml and root.tag != "model"
-    if len(names) > 1 and not is_setup_file:
+    if len(names) > 1 and not file.is_setup_file:
         raise InputError(
             f"{path} has several experiments; name one with --experiment: {', '.join(names)}"
         )
-    return experiments[0]
+    return names[0]
 
 
-def _experiments_section(text: str) -> str:
-    """The XML inside a `.nlogo` file."""
-    sections = text.split(_SECTION_MARK)
-    if len(sections) > _EXPERIMENTS_SECTION and sections[_EXPERIMENTS_SECTION].strip():
-        return sections[_EXPERIMENTS_SECTION].strip()
-    return "<experiments/>"
+def _namesakes(file: NetLogoFile, name: str, model: type[Model]) -> str:
+    """A warning, if several experiments have this name."""
+    keys = [key for key, element in file.experiments.items() if element.get("name", "") == name]
+    if len(keys) < 2:
+        return ""
+    sizes = " and ".join(_size(file.experiments[key], model) for key in keys)
+    options = " or ".join(f'--experiment "{key}"' for key in keys[1:])
+    return (
+        f"has {len(keys)} experiments with the name {name!r} ({sizes}), and the first is used; "
+        f"for another, give {options}"
+    )
+
+
+def _size(experiment: Element, model: type[Model]) -> str:
+    try:
+        described = Description(**_Mapper(model, widgets={}).read(experiment))
+        blocks = Variables(model, described).blocks
+        return f"{Design(blocks, described.repetitions, described.sequential).runs:,} runs"
+    except InputError:
+        return "one that can't be run"
 
 
 def _parts(experiment: Element) -> list[Element]:
@@ -109,10 +128,12 @@ def _truth(element: Element, *names: str) -> bool:
 class _Mapper:
     """Reads one experiment, and lists what the model has no counterpart of."""
 
-    def __init__(self, model: type[Model]) -> None:
+    def __init__(self, model: type[Model], widgets: Widgets) -> None:
         self.essential: list[str] = []  # unmapped, and leaving it out changes the runs
         self.other: list[str] = []
+        self.from_widgets: dict[str, Any] = {}
         self._model = model
+        self._widgets = widgets
         self._time_limit = "0"
         self._every_step = True
         self._sub_experiments: list[dict[str, object]] = []
@@ -120,19 +141,21 @@ class _Mapper:
         self._metrics: list[str] = []  # those that could be mapped
         self._conditions: dict[str, str] = {}
 
-    def read(self, element: Element) -> dict[str, object]:
+    def read(self, element: Element) -> dict[str, Any]:
         parts = _parts(element)
         vary = self._value_sets(parts)
         self._time_limit = element.get("timeLimit", "0")
         self._every_step = _truth(element, "runMetricsEveryStep", "runMetricsEveryTick")
         for part in parts:
             self._read_part(part)
+        self._read_widgets(listed=[part.get("variable", "") for part in parts])
         lost_all_metrics = self._has_metrics and not self._metrics
         if lost_all_metrics:
             self.other.append("every metric, so the model's own are recorded")
         return {
             "model": self._model,
             "name": element.get("name", ""),
+            "set": {k: v for k, v in self.from_widgets.items() if not self._is_step_limit(k)},
             "vary": vary,
             "sub_experiments": self._sub_experiments,
             "repetitions": _whole(element.get("repetitions", "1"), "repetitions"),
@@ -194,10 +217,42 @@ class _Mapper:
         return True
 
     def _steps(self, vary: dict[str, object]) -> int | None:
-        """In NetLogo, a time limit of 0 means none."""
-        if limit := _whole(self._time_limit, "the time limit"):
-            return limit
-        return None if "step_limit" in map(snake_case, vary) else NO_TIME_LIMIT
+        """In NetLogo, a time limit of 0 means none. A widget for `step_limit` is a limit too."""
+        limit = _whole(self._time_limit, "the time limit")
+        if not limit and any(self._is_step_limit(name) for name in vary):
+            return None
+        on_widgets = [int(v) for k, v in self.from_widgets.items() if self._is_step_limit(k)]
+        return min([limit or NO_TIME_LIMIT, *on_widgets])
+
+    def _is_step_limit(self, name: str) -> bool:
+        return attribute_for(self._model, name) == "step_limit"
+
+    def _read_widgets(self, listed: list[str]) -> None:
+        """As in BehaviorSpace, a variable that isn't listed has its widget's value."""
+        listed = [name.lower() for name in listed]
+        taken = {attribute_for(self._model, name) for name in listed if name != "random-seed"}
+        misfits: dict[str, str] = {}
+        lacking = []
+        for name, value in self._widgets.items():
+            if name.lower() in listed:
+                continue
+            parameter = self._parameter(name)
+            if parameter is None or parameter.name in taken:
+                lacking.append(name)
+            elif problem := _problem_with(parameter, value):
+                misfits[name] = problem
+            else:
+                self.from_widgets[name] = value
+                taken.add(parameter.name)
+        for name, problem in misfits.items():
+            # A slider `masks` often comes with a switch `masks?`, and the names map alike.
+            if attribute_for(self._model, name) in taken:
+                lacking.append(name)
+            else:
+                self.essential.append(f"the widget `{name}` ({problem})")
+        if lacking:
+            names = ", ".join(f"`{name}`" for name in lacking)
+            self.other.append(f"the widgets {names}, for which it has no parameter")
 
     def _value_sets(self, parts: list[Element]) -> dict[str, object]:
         variables: dict[str, object] = {}
@@ -207,16 +262,27 @@ class _Mapper:
             name = part.get("variable", "")
             if name in variables:
                 raise InputError(f"{name} is given twice")
-            if self._is_variable(name):
+            if name.lower() == "random-seed":
+                # A switch `random-seed?` is common, and takes the name `random_seed` in a model.
+                variables["seed" if self._parameter(name) else name] = _values(part)
+            elif self._parameter(name):
                 variables[name] = _values(part)
             elif (item := f"the variable `{name}`") not in self.essential:
                 self.essential.append(item)
         return variables
 
-    def _is_variable(self, name: str) -> bool:
-        if name.lower() == "random-seed":
-            return True
-        return attribute_for(self._model, name) in parameters_of(self._model)
+    def _parameter(self, name: str) -> Parameter | None:
+        return parameters_of(self._model).get(attribute_for(self._model, name) or "")
+
+
+def _problem_with(parameter: Parameter, value: object) -> str:
+    if value is None:
+        return "its value can't be read"
+    try:
+        one_value(parameter, value)
+    except InputError as error:
+        return str(error)
+    return ""
 
 
 def _values(value_set: Element) -> object:

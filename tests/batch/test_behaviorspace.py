@@ -1,6 +1,7 @@
 """BehaviorSpace's experiment files and result layouts."""
 
 import dataclasses
+import logging
 import re
 import socket
 from pathlib import Path
@@ -11,7 +12,7 @@ import pytest
 from allerta.batch import Experiment, read_results
 from allerta.batch.netlogo.precedence import bracketed
 from allerta.batch.results.cells import netlogo_cells
-from allerta.core import Model, metric, param
+from allerta.core import InputError, Model, metric, param
 
 pytestmark = pytest.mark.one_python
 
@@ -71,8 +72,14 @@ EXPECTED = {
 }
 
 
-def nlogo(experiments):
-    sections = ["to go ; città\nend", *[""] * 6, f"<experiments>{experiments}</experiments>", ""]
+def nlogo(experiments, widgets=""):
+    sections = [
+        "to go ; città\nend",
+        widgets,
+        *[""] * 5,
+        f"<experiments>{experiments}</experiments>",
+        "",
+    ]
     return "\n@#$#@#$#@\n".join(sections)
 
 
@@ -175,6 +182,131 @@ def test_what_cannot_be_mapped_is_listed(allerta, refused, counting, write):
 )
 def test_a_bad_netlogo_file(refused, counting, write, text, message):
     assert message in refused("sweep", write("bad.nlogo", text), "--model", counting)
+
+
+class Ward(Model):
+    beds: int = param(1, max=99)
+    masks: float = param(0.0)
+    open: bool = param(False)
+    policy: str = param("none", choices=("none", "by age"))
+    motto: str = param("")
+    budget: float = param(0.0)
+    random_seed: bool = param(False)
+
+
+def paragraphs(*widgets):
+    """Each widget is its kind and its own lines, separated by bars."""
+    return "\n\n".join(w.replace("|", "|5|5|90|40|", 1).replace("|", "\n") for w in widgets)
+
+
+BEDS = "SLIDER|Beds|Beds|0|2 * 50|40.0|1|1|NIL|HORIZONTAL"
+WIDGETS_AS_TEXT = paragraphs(
+    "BUTTON|NIL|setup|NIL|1|T|OBSERVER",
+    BEDS,
+    "SWITCH|masks?|masks?|1|1|-1000",
+    "SLIDER|masks|masks|0|1|5.0E-4|0.1|1|NIL|HORIZONTAL",
+    "SWITCH|open?|open?|0|1|-1000",
+    'CHOOSER|policy|policy|"none" "by age" 3|1',
+    r"INPUTBOX|motto|say \"hi\"|1|0|String",
+    "INPUTBOX|budget|2.5|1|0|Number",
+    "SLIDER|glow|glow|0|1|1.0|0.1|1|NIL|HORIZONTAL",
+)
+WIDGETS_AS_XML = """<widgets><button>setup</button><slider variable="Beds" default="40.0"/>
+  <switch variable="masks?" on="false"/><slider variable="masks" default="5.0E-4"/>
+  <switch variable="open?" on="true"/><chooser variable="policy" current="1">
+  <choice type="list">[1 2]</choice><choice type="string" value="by age"/></chooser>
+  <input variable="motto" type="string">say "hi"</input>
+  <input variable="budget" type="number">2.5</input>
+  <slider variable="glow" default="1"/></widgets>"""
+ON_WIDGETS = {"Beds": 40, "masks": 0.0005, "open?": True, "policy": "by age"}
+ON_WIDGETS |= {"motto": 'say "hi"', "budget": 2.5}
+
+
+def experiment(inside="", attributes='timeLimit="1"'):
+    return f'<experiment name="e" {attributes}>{inside}</experiment>'
+
+
+def value_set(name, *values):
+    listed = "".join(f'<value value="{value}"/>' for value in values)
+    return f'<enumeratedValueSet variable="{name}">{listed}</enumeratedValueSet>'
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        nlogo(experiment(), WIDGETS_AS_TEXT),
+        f"<model>{WIDGETS_AS_XML}<experiments>{experiment()}</experiments></model>",
+    ],
+    ids=["nlogo", "nlogox"],
+)
+def test_unlisted_variables_have_their_widgets_values(write, caplog, monkeypatch, text):
+    monkeypatch.setattr(logging.getLogger("allerta"), "propagate", True)  # a command turns it off
+    caplog.set_level("INFO", "allerta")
+    path, setup = write("ward", text), write("s.xml", f"<experiments>{experiment()}</experiments>")
+    for file, options in ((path, {}), (setup, {"widgets_from": path})):
+        with pytest.warns(UserWarning, match="the widgets `glow`, `masks\\?`, for which it has no"):
+            assert Experiment.load(file, model=Ward, **options).set == ON_WIDGETS
+    assert "widgets: Beds = 40, masks = 0.0005, open? = true, policy = by age" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("inside", "beds"),
+    [
+        (value_set("beds", 2, 3), [2, 3]),
+        (f"<subExperiment>{value_set('beds', 2)}</subExperiment><subExperiment/>", [2, 40]),
+    ],
+)
+def test_an_experiments_own_values_come_before_the_widgets(write, inside, beds):
+    loaded = Experiment.load(
+        write("m.nlogo", nlogo(experiment(inside), paragraphs(BEDS))), model=Ward
+    )
+    assert loaded.run(workers=0, progress=False)["beds"].tolist() == beds
+
+
+@pytest.mark.parametrize(("value", "problem"), [("100", "at most 99"), ("x", "can't be read")])
+def test_a_widgets_value_that_does_not_fit(write, value, problem):
+    path = write("m.nlogo", nlogo(experiment(), paragraphs(BEDS.replace("40.0", value))))
+    with pytest.raises(InputError, match=f"the widget `Beds` .*{problem}.*--skip-unmapped"):
+        Experiment.load(path, model=Ward)
+    with pytest.warns(UserWarning, match="`Beds`"):
+        assert Experiment.load(path, model=Ward, skip_unmapped=True).set == {}
+
+
+@pytest.mark.parametrize(("time_limit", "steps"), [(0, 40), (7, 7), (70, 40)])
+def test_a_widget_for_the_step_limit(write, time_limit, steps):
+    widgets = paragraphs(BEDS.replace("Beds", "step-limit"))
+    path = write("m.nlogo", nlogo(experiment("", f'timeLimit="{time_limit}"'), widgets))
+    assert Experiment.load(path, model=Ward).run(workers=0, progress=False)["step"].tolist() == [
+        steps
+    ]
+
+
+def test_experiments_that_share_a_name(allerta, refused, counting, write):
+    twins = experiment(value_set("stride", 1, 2)) + experiment(attributes='repetitions="5"')
+    command = ["sweep", "--model", counting, "--dry-run", write("m.nlogo", nlogo(twins))]
+    first, second = (allerta(*command, "--experiment", name) for name in ("e", "e#2"))
+    assert (first.out[:6], second.out[:6], second.err) == ("2 runs", "5 runs", "")
+    assert "2 experiments with the name 'e' (2 runs and 5 runs)" in first.err
+    assert '--experiment "e#2"' in first.err
+    assert "--experiment: e, e#2" in refused(*command)
+
+
+def test_a_switch_called_random_seed_is_not_the_seed(write):
+    inside = value_set("random-seed?", "true") + value_set("random-seed", 7, 8)
+    path = write("s.xml", f"<experiments>{experiment(inside)}</experiments>")
+    results = Experiment.load(path, model=Ward).run(workers=0, progress=False)
+    assert results[["random_seed", "seed"]].values.tolist() == [[True, 7], [True, 8]]
+    with pytest.raises(InputError, match=r"the variable `random-seed\?`"):
+        Experiment.load(path, model=Lab)
+
+
+def test_numbers_in_quotation_marks_in_toml(write):
+    text = 'version = "1"\nsteps = "5"\nrepetitions = "3"\nseed = "12"\n'
+    text += 'sequential = "False"\nname = "4"'
+    loaded = Experiment.load(write("e.toml", text))
+    assert loaded == Experiment(name="4", steps=5, repetitions=3, seed=12, sequential=False)
+    with pytest.raises(InputError, match="format version 2"):
+        Experiment.load(write("e.toml", 'version = "2"'))
 
 
 def test_a_doctype_is_never_fetched(counting, write):
