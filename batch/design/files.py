@@ -85,6 +85,8 @@ def _parsed(path: Path, text: str) -> dict[str, object]:
         message = f"{path} isn't valid TOML: {error}: {line.strip()[:80]}"
         if re.search(r"=\s*-?\d+,\d", line):
             message += "; write decimals with a point, as in 0.1"
+        if "\xa0" in line:
+            message += "; retype its spaces, because one of them is a non-breaking space"
         raise InputError(message) from None
 
 

@@ -307,6 +307,8 @@ def test_numbers_in_quotation_marks_in_toml(write):
     assert loaded == Experiment(name="4", steps=5, repetitions=3, seed=12, sequential=False)
     with pytest.raises(InputError, match="format version 2"):
         Experiment.load(write("e.toml", 'version = "2"'))
+    with pytest.raises(InputError, match="non-breaking space"):
+        Experiment.load(write("e.toml", "version =\xa01"))
 
 
 def test_a_doctype_is_never_fetched(counting, write):
