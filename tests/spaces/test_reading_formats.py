@@ -213,6 +213,16 @@ FILES = {
         WEIGHTED,
         "by the nodes' places",
     ),
+    "JSON, places as text or with a point": (
+        '{"nodes": ["ida", "ugo"], "links": [{"source": "1", "target": 0.0}]}',
+        "ida-ugo",
+        "by the nodes' places",
+    ),
+    "DL, rows and columns that are the same nodes": (
+        "dl nr=2 nc=2\nrow labels:\nida b\nugo\ncolumn labels:\n'ida b' ugo\ndata:\n0 1 1 0",
+        "ida b-ugo",
+        "2 nodes",
+    ),
     "JSON from d3, by name": (
         '{"nodes": [{"name": "ida"}, {"name": "ugo"}], '
         '"links": [{"source": {"name": "ugo", "x": 1}, "target": "ida"}]}',
@@ -324,6 +334,7 @@ def test_links_and_what_is_said_of_them(read, name):
             "1 nodes are groups",
         ),
         (market("coordinate pattern general", "2 2 1\n1 2 9\n"), "1>2", "third column is unused"),
+        ("# a\nx 5\n# b\ny 7\n", "a-x:5 b-y:7", "read as LGL"),
         ("# 0\n1 5\n2 7\n# 1\n2 4\n", "0-1:5 0-2:7 1-2:4", "read as LGL.*--columns 'i j'"),
         (
             '{"nodes": [{"id": 2}, {"id": 0}, {"id": 1}], "links": [{"source": 0, "target": 1}]}',
@@ -482,6 +493,8 @@ def test_what_scipy_writes_reads_back(read, form, matrix, expected):
         ('<?xml version="1.0"?><gxl><graph/></gxl>', "GXL.*gxl2gv"),
         ("dl n=3 format=lowerhalf\ndata:\n0 1 0 0 1 0", "lowerhalf isn't read; export"),
         (json.dumps(nx.adjacency_data(nx.path_graph(2))), "no list called links.*node_link_data"),
+        ('// mine\n{"links": []}', "JSON with other lines"),
+        ('{"nodes": [{"name": "a"}, {"name": "b"}], "links": [[1, 2]]}', "counted from 0"),
         ('{"id": 1}\n{"id": 2}\n', "line 2: it is several pieces of JSON"),
         ('{"links": [\n{source: 1}]}', "line 2: it isn't valid JSON at 'source"),
         ("[[0, 1, 0], [1, 0, 1], [0, 1, 0]]", "no edge with a source and a target"),

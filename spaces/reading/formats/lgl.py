@@ -35,7 +35,14 @@ def is_lgl(head: str) -> bool:
     has_fractions = any("." in (weight or "").rstrip("0").rstrip(".") for _, weight in entries)
     if has_fractions:
         return not any("." in name and name[0].isdigit() for name, _ in entries)
-    return any(name in nodes for name, _ in entries)
+    are_words = not any(name.isdecimal() for name, _ in entries)
+    return _is_chained(blocks) or (are_words and len(nodes) > 1)
+
+
+def _is_chained(blocks: Blocks) -> bool:
+    """Whether a name after `#` is also someone's neighbour, as no comment would be."""
+    nodes = {node for node, _ in blocks}
+    return any(name in nodes for _, neighbours in blocks for name, _ in neighbours)
 
 
 def read_lgl(text: str, wanted: Columns) -> Links:
@@ -49,11 +56,9 @@ def read_lgl(text: str, wanted: Columns) -> Links:
         for name, weight in neighbours:
             records.nodes.setdefault(name, {})
             records.add_edge(node, name, None, {"weight": weight} if weight else {})
-    if all(
-        name.isdecimal() and weight and weight.isdecimal()
-        for _, neighbours in blocks
-        for name, weight in neighbours
-    ):
+    entries = [entry for _, neighbours in blocks for entry in neighbours]
+    could_be_pairs = all(weight and weight.isdecimal() for _, weight in entries)
+    if could_be_pairs and (not _is_chained(blocks) or all(name.isdecimal() for name, _ in entries)):
         records.doubts.append(
             "it was read as LGL, in which a line with # names a node; "
             "if it is an edge list with comments, say --columns 'i j'"

@@ -39,7 +39,7 @@ def read_node_link(text: str, wanted: Columns) -> Links:
     for edge in edges:
         source, target = edge.pop("source"), edge.pop("target")
         if by_place:
-            source, target = ids[source], ids[target]
+            source, target = ids[int(source)], ids[int(target)]
         edge.pop("key", None)
         one_way = stated_direction(edge.pop("directed", directed))
         if edge.pop("undirected", False):
@@ -135,6 +135,8 @@ def _edge(item: Any) -> Values:
 def _id(value: Any) -> Any:
     if isinstance(value, dict):  # d3 puts the whole node in the place of its id
         return _id(next((value[key] for key in (*_IDS, "index") if key in value), None))
+    if isinstance(value, float) and value.is_integer():  # JSON has only one kind of number
+        return int(value)
     return str(tuple(value)) if isinstance(value, list) else value  # a tuple of networkx's
 
 
@@ -145,12 +147,12 @@ def _naming(
     if not nodes:
         return None, False
     keys = [key for key in _IDS if all(key in node for node in nodes)]
-    could_be_places = all(type(end) is int and 0 <= end < len(nodes) for end in ends)
     named = {str(end) for end in ends}
+    could_be_places = named <= {str(place) for place in range(len(nodes))}
     for key in keys:
         ids = [str(_id(node[key])) for node in nodes]
         if named <= set(ids):
-            is_ambiguous = could_be_places and any(ids[end] != str(end) for end in ends)
+            is_ambiguous = could_be_places and any(ids[int(end)] != end for end in named)
             if is_ambiguous and not is_networkx:
                 records.doubts.append(
                     f"its edges were taken to give each node's {key}, but could give its place in "
@@ -160,9 +162,10 @@ def _naming(
     if could_be_places:
         records.notes.append("edges by the nodes' places in the list, from 0")
         return ("id" if "id" in keys else None), True
-    if not keys:
-        raise InputError(
-            "the edges of this JSON don't give places in its list of nodes, "
-            "and not every node has an id or a name"
-        )
-    return keys[0], False
+    for key in keys:
+        if any(str(_id(node[key])) in named for node in nodes):
+            return key, False
+    raise InputError(
+        "the edges of this JSON give neither an id or a name that every node has, "
+        "nor places in the list of nodes, counted from 0"
+    )

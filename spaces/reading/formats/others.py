@@ -37,6 +37,11 @@ _KNOWN = (
         "a Harwell-Boeing or Rutherford-Boeing matrix",
         "download it as Matrix Market instead",
     ),
+    (
+        r"(?:\s*+(?://|```)[^\n]*+)++\s*[\[{]",
+        "JSON with other lines around it",
+        "delete the lines that start with // or ```",
+    ),
     (r'\s*"export-world data', "a world exported by NetLogo", "save it with nw:save-graphml"),
     (r"\s*<(?:!DOCTYPE\s+)?html\b", "a web page", "download the file itself, or its raw version"),
     (r"version https://git-lfs", "a Git LFS pointer", "fetch the file itself with git lfs pull"),

@@ -18,7 +18,7 @@ MAX_CHARACTERS = 100_000_000  # these are read into Python objects, which take f
 _INTEGER_TYPES = ("int", "integer", "long", "short", "byte", "tinyint", "bigint", "biginteger")
 _FLOAT_TYPES = ("float", "double", "real", "bigdecimal")
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
-_MISSING = ("", "na", "null", "none")
+_MISSING = ("", "na", "n/a", "null", "none")
 
 Values = dict[str, Any]
 

@@ -90,17 +90,23 @@ class _Header:
         require_room(size or self.rows.size + self.columns.size, 0)
         self.relations: list[str] = []
         for kind, labels in zip(lists[::2], lists[1::2], strict=True):
-            self._take_labels((kind or "").lower(), _words(labels))
+            self._take_labels((kind or "").lower(), labels)
+        if self.rows.spelled and self.rows.spelled == self.columns.spelled:
+            self.columns = self.rows
 
     def _count(self, keyword: str) -> int:
         found = re.search(rf"\b{keyword}[\s=]+(\d{{1,18}})\b", self._keywords)
         return int(found[1]) if found else 0
 
-    def _take_labels(self, kind: str, labels: list[str]) -> None:
+    def _take_labels(self, kind: str, text: str) -> None:
+        labels = _words(text)
         if kind in ("level", "matrix"):
             self.relations = labels
             return
         side = self.columns if kind == "col" else self.rows
+        lines = [line.strip() for line in text.split("\n") if line.strip()]
+        if len(labels) > len(lines) == side.size:  # one to a line, with spaces in them
+            labels = [line.strip('"') for line in lines]
         if len(labels) != side.size:
             raise InputError(
                 f"its DL states {side.size:,} nodes, and has {len(labels):,} labels for them; "
