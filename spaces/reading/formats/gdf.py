@@ -21,7 +21,7 @@ def read_gdf(text: str, wanted: Columns) -> Links:
     for number, line in enumerate(text.split("\n"), start=1):
         if header := _HEADER.match(line):
             owner = header[1].lower()
-            columns = [_declared(title, owner, records) for title in _cells(header[2].rstrip(", "))]
+            columns = [_column(title, owner, records) for title in _cells(header[2].rstrip(", "))]
         elif owner and line.strip(", \t"):
             cells, ids = _cells(line), 1 if owner == "node" else 2
             if any(cells[len(columns) :]) or len(cells) < ids or not all(cells[:ids]):
@@ -44,7 +44,7 @@ def read_gdf(text: str, wanted: Columns) -> Links:
     return records.links(wanted)
 
 
-def _declared(title: str, owner: str, records: Records) -> tuple[str, str]:
+def _column(title: str, owner: str, records: Records) -> tuple[str, str]:
     """The name and the type of a column such as `age INT default 0`."""
     found = _COLUMN.fullmatch(" ".join(title.split()))
     assert found  # every part of the pattern may be left out

@@ -29,7 +29,7 @@ class _Reader:
         self._records = Records("GEXF")
         self._directed = graph.get("defaultedgetype", "").lower() == "directed"
         self._time_type = graph.get("timeformat", "string")
-        self._declared: dict[str, dict[str, tuple[str, str]]] = {"node": {}, "edge": {}}
+        self._attributes: dict[str, dict[str, tuple[str, str]]] = {"node": {}, "edge": {}}
         self._changing: dict[str, dict[str, None]] = {"node": {}, "edge": {}}  # names, in order
 
     def read(self) -> Records:
@@ -48,14 +48,14 @@ class _Reader:
 
     def _declare(self, attributes: Element) -> None:
         owner = attributes.get("class", "node").lower()
-        if owner not in self._declared:
+        if owner not in self._attributes:
             return
         for attribute in attributes.findall("attribute"):
             id = attribute.get("id", "")
             name, type_name = attribute.get("title", id), attribute.get("type", "string")
             if owner == "edge" and id == "weight":  # Gephi's own, whose title it may translate
                 name, type_name = "weight", "double"
-            self._declared[owner][id] = name, type_name
+            self._attributes[owner][id] = name, type_name
             if (default := attribute.findtext("default", "")).strip():
                 self._records.defaults[owner][name] = self._records.typed(name, default, type_name)
 
@@ -103,7 +103,7 @@ class _Reader:
         for given in owner.findall("attvalues/attvalue"):
             id = given.get("for", given.get("id", ""))
             undeclared = id, "double" if id == "weight" else "string"
-            name, type_name = self._declared[owner.tag].get(id, undeclared)
+            name, type_name = self._attributes[owner.tag].get(id, undeclared)
             value = self._records.typed(name, given.get("value", ""), type_name)
             if any(time in given.attrib for time in _TIMES):
                 changing.setdefault(name, []).append((value, *self._interval(given)))
