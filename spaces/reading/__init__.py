@@ -38,7 +38,7 @@ def read_network(
     _, most_links = size_limit.get()
     limit = min(sources.MAX_BYTES, _BYTES_PER_LINK * most_links)
     with sources.opened(path, encoding, limit) as source:
-        read = formats.reader_for(source.text[:100_000])
+        read = formats.reader_for(source.text[:100_000], wanted)
         links = read(source.text, wanted) if read else read_table(source, wanted)
         source.doubts += links.doubts
     notes = source.notes

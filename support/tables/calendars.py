@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,8 @@ _CLOCK = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?([ap]m)?(?: ?(
 _NO_DATE = "is no date like 2020-03-31 or 2020-03-31 14:00, and no week like 2020-W14"
 
 
-class Reading(NamedTuple):
+@dataclass
+class Reading:
     values: Floats  # in the `unit`
     unit: str
     seconds: Floats
@@ -110,10 +111,11 @@ def _weeks_or_months(words: list[str], kind: str, title: str) -> Reading | None:
     is_weeks = kind == "week" or (highest > 12 and not is_sure)
     reading = _weeks(pairs) if is_weeks else _months(pairs)
     if is_sure or not (is_weeks or words[0].isdecimal()):
-        return reading._replace(note=f"{words[0]} is a year and a {reading.unit[:-1]}")
-    return reading._replace(
+        return replace(reading, note=f"{words[0]} is a year and a {reading.unit[:-1]}")
+    return replace(
+        reading,
         doubt=f"times like {words[0]} were read as {reading.unit} of a year; say which they are "
-        f"with --columns 'week={title}' or 'month={title}', or count plain numbers from 0"
+        f"with --columns 'week={title}' or 'month={title}', or count plain numbers from 0",
     )
 
 

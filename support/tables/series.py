@@ -92,7 +92,7 @@ def keep_between(table: Table, times: Times, start: object, end: object) -> Time
         raise InputError(f"no row is in that range; its times run from {first} to {last}")
     table.source.notes.append(f"{kept.sum():,} of {len(kept):,} rows are in the range")
     table.keep(kept)
-    return times._replace(values=times.values[kept], seconds=times.seconds[kept])
+    return Times(times.values[kept], times.unit, times.seconds[kept], times.places)
 
 
 def _span(table: Table, times: Times, text: str) -> tuple[float, float]:

@@ -547,3 +547,12 @@ def test_damage_gives_a_network_or_one_plain_line(read):
             except InputError as error:
                 outcomes.add(str(error) if re.search(r"\n|Error", str(error)) else "refused")
     assert outcomes == {True, "refused"}
+
+
+def test_an_edges_time_may_be_a_date(saved):
+    edges = 'edge [ source 1 target 2 day "%s" ] edge [ source 2 target 3 day "13/03/2021" ]'
+    content = f"graph [ node [ id 1 ] node [ id 2 ] node [ id 3 ] {edges} ]"
+    first, second = read_network(saved(content % "11/03/2021"), columns="time=day").contacts.times
+    assert second - first == 2 * 86_400
+    with pytest.raises(InputError, match="the day of the edge from '1' to '2' is no date"):
+        read_network(saved(content % "soon"), columns="time=day")

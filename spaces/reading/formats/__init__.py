@@ -27,10 +27,11 @@ _FORMATS = (
 )
 
 
-def reader_for(head: str) -> Callable[[str, Columns], Links] | None:
+def reader_for(head: str, wanted: Columns) -> Callable[[str, Columns], Links] | None:
     """By how a file begins. None stands for a table."""
     refuse_if_known(head)
     for beginning, read in _FORMATS:
         if re.match(beginning, head, re.I):
             return read
-    return read_lgl if is_lgl(head) else None
+    # LGL can look just like an edge list, which is what naming the columns says it is.
+    return read_lgl if not wanted.in_order and is_lgl(head) else None

@@ -5,9 +5,7 @@ import re
 from allerta.spaces.reading.columns import Columns
 from allerta.spaces.reading.formats.records import Records, require_short
 from allerta.spaces.reading.links import Links
-from allerta.spaces.reading.tables import read_table
 from allerta.support.errors import InputError
-from allerta.support.tables.sources import Source
 
 _NODE = re.compile(r"#[ \t]+(\S+)")
 _NEIGHBOUR = re.compile(r"([^\s#][^\s,;]*+)(?:[ \t]+([-+]?[\d.]+(?:[eE][-+]?\d+)?))?")
@@ -47,8 +45,6 @@ def _is_chained(blocks: Blocks) -> bool:
 
 
 def read_lgl(text: str, wanted: Columns) -> Links:
-    if wanted.in_order:
-        return _as_edge_list(text, wanted)
     require_short(text, "LGL")
     blocks = _blocks(text.split("\n"))
     records = Records("LGL")
@@ -65,14 +61,6 @@ def read_lgl(text: str, wanted: Columns) -> Links:
             "if it is an edge list with comments, say --columns 'i j'"
         )
     return records.links(wanted)
-
-
-def _as_edge_list(text: str, wanted: Columns) -> Links:
-    source = Source(text)
-    links = read_table(source, wanted)
-    links.description = ", ".join([links.description, *source.notes])
-    links.doubts += source.doubts
-    return links
 
 
 def _blocks(lines: list[str]) -> Blocks:

@@ -43,8 +43,6 @@ _KNOWN = (
         "delete the lines that start with // or ```",
     ),
     (r'\s*"export-world data', "a world exported by NetLogo", "save it with nw:save-graphml"),
-    (r"\s*<(?:!DOCTYPE\s+)?html\b", "a web page", "download the file itself, or its raw version"),
-    (r"version https://git-lfs", "a Git LFS pointer", "fetch the file itself with git lfs pull"),
 )
 
 

@@ -13,6 +13,7 @@ from allerta.spaces.reading.columns import Columns
 from allerta.spaces.reading.links import Links
 from allerta.support.errors import InputError, suggest
 from allerta.support.memory import require_memory
+from allerta.support.tables import calendars
 
 MAX_CHARACTERS = 100_000_000  # these are read into Python objects, which take far more room
 _INTEGER_TYPES = ("int", "integer", "long", "short", "byte", "tinyint", "bigint", "biginteger")
@@ -176,7 +177,8 @@ class Records:
                 hint = f"; {suggest(name, names)}" if names else ""
                 raise InputError(f"its edges have no attribute {name!r}{hint}")
             self.notes.append(f"{role} from {name!r}")
-            numbers = self._edge_numbers(edges, name)
+            dates = self._edge_dates(edges, name, wanted.time_form) if role == "time" else None
+            numbers = self._edge_numbers(edges, name) if dates is None else dates
             lacking = np.isnan(numbers)
             if role == "weight":
                 links.weights = np.where(lacking, 1.0, numbers)
@@ -188,6 +190,19 @@ class Records:
                 links.times = numbers
         if unused := [name for name in names if name not in by_role.values()]:
             self.notes.append(f"edge attributes {listed(unused)} unused")
+
+    def _edge_dates(self, edges: list[Edge], name: str, form: str) -> Floats | None:
+        """As seconds; or None, if the times are plain numbers."""
+        words = [str(edge.values.get(name, "")).strip() for edge in edges]
+        try:
+            reading = calendars.read(words, form, name)
+        except calendars.BadTime as error:
+            raise InputError(f"the {name} of {_named(edges[error.place])} {error}") from None
+        if reading is None:
+            return None
+        self.notes += filter(None, [reading.note])
+        self.doubts += filter(None, [reading.doubt])
+        return reading.seconds
 
     def _edge_numbers(self, edges: list[Edge], name: str) -> Floats:
         """An attribute of every edge, and NaN where neither the edge nor the file gives one."""
