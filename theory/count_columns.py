@@ -23,7 +23,7 @@ _ALSO = {
     "new_cases": r"(new|daily|weekly)(new)?(confirmed)?(cases|infections|positives?|infected)?",
     "total_cases": rf"{_TOTAL}?confirmed(cases)?|{_TOTAL}(cases|infected)",
 }
-_DEAD = rf"{_TOTAL}?(d|deaths?|dead|died|deceased|fatalities)"
+DEAD = rf"{_TOTAL}?(d|deaths?|dead|died|deceased|fatalities)"
 _TIME_ROLES = ("time", "t", "date", "day", *FORMS)
 
 
@@ -80,9 +80,12 @@ def find_series(table: Table, wanted: Wanted) -> tuple[list[str], dict[str, list
         _by_word(titles, wanted)  # which names a column that isn't there
     if sum(title[:1].isdigit() for title in titles) > max(3, len(titles) / 2):
         raise InputError(
-            "it needs a header, and a row for each time; if the times run across, transpose it"
+            "it needs a header, and a row for each time; if the times run across, transpose it, "
+            "and keep one row of titles"
         )
-    counted = [title for title in titles[1:] if not kind_of_time(title)] or ["COLUMN"]
+    below = zip(titles[1:], head[-1][1:], strict=False)
+    numeric = [title for title, cell in below if re.fullmatch(r"[\d.,]+", cell)]
+    counted = [title for title in numeric if not kind_of_time(title)] or ["COLUMN"]
     raise InputError(
         f"no header names what was counted, among {', '.join(map(repr, titles[:12]))}. Say which "
         "column has the susceptible, infectious (those who are now), removed, new cases or total "
@@ -122,5 +125,5 @@ def _by_title(titles: list[str]) -> dict[str, list[int]]:
             found[series] = fitting
     # The dead are removed too, though they aren't among the recovered.
     if "removed" in found and names[found["removed"][0]] != "removed":
-        found["removed"] += places(_DEAD)[:1]
+        found["removed"] += places(DEAD)[:1]
     return found

@@ -12,7 +12,7 @@ from allerta.support.errors import InputError
 from allerta.support.tables import sources
 from allerta.support.tables.cells import Table
 from allerta.support.tables.headers import note_unused, require_width
-from allerta.support.tables.numbers import kind_of, numbers_in
+from allerta.support.tables.numbers import numbers_in
 from allerta.support.tables.series import (
     drop_footer,
     in_order,
@@ -20,7 +20,8 @@ from allerta.support.tables.series import (
     keep_where,
     time_column,
 )
-from allerta.support.tables.times import times_in
+from allerta.support.tables.times import times_in, titled_as_parts
+from allerta.theory import count_checks as checks
 from allerta.theory.count_columns import Wanted, find_series, parse_columns
 
 
@@ -61,8 +62,11 @@ def _counts(
         raise InputError("it has a header and no counts")
     require_width(table, len(titles), "; with decimal commas, part the columns by semicolons")
     chosen_by = keep_where(table, titles, where)
-    time = time_column(table, titles, wanted.time, counted)
-    times = times_in(table, titles, time, wanted.time_form)
+    if "+" in wanted.time and wanted.time not in titles:
+        for_times, time = titled_as_parts(titles, wanted.time, wanted.time_form)
+    else:
+        for_times, time = titles, time_column(table, titles, wanted.time, counted)
+    times = times_in(table, for_times, time, wanted.time_form)
     times = keep_between(table, times, start, end)
     others = [place for place in range(len(titles)) if place not in (*counted, *times.places)]
     order = in_order(table, titles, times, others)
@@ -72,7 +76,7 @@ def _counts(
     by_place = dict(zip(counted, values.T, strict=True))
     for name, places in series.items():
         for place in places:
-            _check(table, name, titles[place], by_place[place], order, is_sure=bool(wanted.series))
+            checks.check_signs(table, name, by_place[place])
     unit = times.unit or titles[time].lower() or "time"
     index = pd.Index(times.values - times.values.min(), name=unit)
     totals = {name: sum(by_place[place] for place in places) for name, places in series.items()}
@@ -80,8 +84,11 @@ def _counts(
 
     unused = [place for place in others if place not in chosen_by]
     note_unused(table, titles, set(range(len(titles))) - set(unused))
+    checks.doubt_series(
+        table, counts, {name: [titles[n] for n in series[name]] for name in series}, wanted
+    )
     if not wanted.series:
-        _doubt_unused(table, titles, unused)
+        checks.doubt_unused(table, titles, series, unused)
     read = [
         f"{counts[name].count()} of {name.replace('_', ' ')} from {_named(titles, places)}"
         for name, places in series.items()
@@ -92,49 +99,3 @@ def _counts(
 
 def _named(titles: list[str], places: list[int]) -> str:
     return " + ".join(repr(titles[place]) for place in places)
-
-
-def _check(
-    table: Table, name: str, title: str, values: np.ndarray, order: np.ndarray, is_sure: bool
-) -> None:
-    """Whether a column behaves as its series does."""
-    doubts = table.source.doubts
-    if len(negative := np.flatnonzero(values < 0)):
-        line, value = table.lines[negative[0]], values[negative[0]]
-        if name != "new_cases":
-            raise InputError(f"line {line}: a count can't be negative, as {value:g} is")
-        doubts.append(
-            f"line {line}: {value:g} new cases were taken as a correction, and are fitted as they "
-            "are; to leave them out, empty the cell"
-        )
-    known = values[order][~np.isnan(values[order])]
-    if is_sure or len(known) < 4:
-        return
-    if name == "removed" and known[-1] < 0.9 * known.max():
-        doubts.append(
-            f"{title!r} was taken for a running total of the removed, but it falls; "
-            "to fit other columns alone, name them with --columns"
-        )
-    never_falls = (np.diff(known) >= 0).all()
-    levels_off = known[-1] - known[-2] < np.diff(known).max() / 10
-    if name in ("infectious", "new_cases") and never_falls and levels_off:
-        doubts.append(
-            f"{title!r} was taken for the {name.replace('_', ' ')}, but it levels off as a running "
-            f"total does; say which it is, as in --columns 'total_cases={title}'"
-        )
-
-
-def _doubt_unused(table: Table, titles: list[str], unused: list[int]) -> None:
-    """Numbers that change may be counts too."""
-    changing = [
-        repr(titles[place])
-        for place in unused
-        if place > 0
-        and kind_of(table, table.column(place), ("NA",)) != "text"
-        and len(set(table.texts(place))) > 1
-    ]
-    if changing:
-        table.source.doubts.append(
-            f"the fit leaves out {', '.join(changing[:12])}; name the columns to fit, as in "
-            "--columns 'total_cases=cases, removed=recovered+deaths'"
-        )

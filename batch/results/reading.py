@@ -23,11 +23,16 @@ Rows = list[list[str]]
 
 _MEMORY_PER_BYTE = 25
 _SEPARATOR = r"[,;\t|]"
-_NETLOGO_HEADER = re.compile(rf'^ *"? *\[run number\] *"? *({_SEPARATOR})', re.M | re.I)
-_TIDY_HEADER = re.compile(rf'^ *"?(?:run|step)"? *({_SEPARATOR}|$)', re.M | re.I)
-# With other columns in front, such as row numbers; or parted by spaces, as by R's write.table.
-_ANY_HEADER = re.compile(
-    rf'^[^\n]*?({_SEPARATOR}|(?<=") ) *"?(?:\[run number\]|run|step)"? *(?:\1|$)', re.M | re.I
+_RUN = r"(?:\[run number\]|X\.run\.number\.|run)"  # the second is R's spelling of the first
+# The header, and its separator. The first form that is found counts.
+_HEADERS = tuple(
+    re.compile(form, re.M | re.I)
+    for form in (
+        rf'^ *"? *\[run number\] *"? *({_SEPARATOR})',
+        rf'^ *"?(?:{_RUN}|step)"? *({_SEPARATOR}|$)',
+        rf'^.*?({_SEPARATOR}) *"?(?:{_RUN}|step)"? *(?:\1|$)',  # after other columns
+        rf'^(?:\S+ )*"?{_RUN}"?( )(?:\S+ )*\S*step\b',
+    )
 )
 _NETLOGO_ERROR = re.compile(r"<\w*(Exception|Error)\w*>")  # in place of a reporter's value
 _DATA_TITLES = ("[all run data]", "[final value]", "[initial & final values]")
@@ -70,9 +75,7 @@ def _results(source: Source) -> pd.DataFrame:
 
 def _from_the_header(source: Source) -> Table:
     text = source.text
-    headers = (
-        form.search(text, 0, 100_000) for form in (_NETLOGO_HEADER, _TIDY_HEADER, _ANY_HEADER)
-    )
+    headers = (form.search(text, 0, 100_000) for form in _HEADERS)
     found = next(filter(None, headers), None)
     if not found or re.search(r'"(Stats|Lists) version', text[:200]):
         raise InputError(
@@ -186,9 +189,9 @@ def _frame(source: Source, titles: list[str], cells: Rows, mark: str) -> pd.Data
 
 def _column_name(title: str) -> str:
     title = title.strip()
-    if title.lower() in ("[run number]", "run"):
+    if re.fullmatch(_RUN, title, re.I):
         return "run"
-    if title.lower() in ("[step]", "step"):
+    if title.lower() in ("[step]", "x.step.", "step"):
         return "step"
     is_a_name = re.fullmatch(r"\w[\w-]*\??", title)  # and no formula
     return snake_case(title) if is_a_name else title

@@ -18,7 +18,9 @@ _WEEK = re.compile(rf"{_YEAR}[-/_ ]?w(?:ee)?k?[- ]?(\d\d?)", re.I)
 _WEEK_OR_MONTH = re.compile(rf"{_YEAR}(?:[-/_ M]|(?=\d\d$))(\d\d?)")
 _NAMED_MONTH = re.compile(rf"([a-z]+)\.?[-/ ]{_YEAR}", re.I)
 _PACKED_DATE = re.compile(rf"{_YEAR}[01]\d[0-3]\d")
-_CLOCK = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?([ap]m)?(?: ?(?:Z|UTC))?", re.I)
+_DOTTED_WEEK = re.compile(rf"{_YEAR}\.(\d\d)")
+_ZONE = r"(?: ?(?:Z|UTC|GMT))?(?: ?([-+])(\d\d?):?(\d\d)?)?"
+_CLOCK = re.compile(rf"(\d\d?):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?([ap]m)?{_ZONE}", re.I)
 _NO_DATE = "is no date like 2020-03-31 or 2020-03-31 14:00, and no week like 2020-W14"
 
 
@@ -47,6 +49,8 @@ def read(words: list[str], kind: str, title: str) -> Reading | None:
         return Reading(seconds, "", seconds)
     if _WEEK.fullmatch(first):
         return _weeks(_pairs(words, _WEEK))
+    if kind == "week" and _DOTTED_WEEK.fullmatch(first):
+        return _weeks(_pairs(words, _DOTTED_WEEK))
     if _NAMED_MONTH.fullmatch(first):
         return _months([_named_month(word, place) for place, word in enumerate(words)])
     if _WEEK_OR_MONTH.fullmatch(first):
@@ -75,7 +79,9 @@ def _clock(word: str, place: int) -> float:
     hours = int(found[1])
     if half := found[4]:
         hours = hours % 12 + (12 if half.lower() == "pm" else 0)
-    return 3600 * hours + 60 * int(found[2]) + float(found[3] or 0)
+    seconds = 3600 * hours + 60 * int(found[2]) + float(found[3] or 0)
+    ahead_of_utc = 3600 * int(found[6] or 0) + 60 * int(found[7] or 0)
+    return seconds + ahead_of_utc if found[5] == "-" else seconds - ahead_of_utc
 
 
 # Weeks and months
@@ -182,7 +188,7 @@ def _day_and_clock(word: str) -> tuple[str, float]:
     seconds = 0.0
     if found := _CLOCK.search(word):
         if found.end() < len(word):
-            return word, seconds  # a time zone, perhaps; then it fits no form
+            return word, seconds  # a time zone's name, perhaps; then it fits no form
         word, seconds = word[: found.start()], _clock(found[0], 0)
     word = re.sub(r"(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b", "", word)
     parts = re.findall(r"\d+|[^\W\d_]+", word)

@@ -11,8 +11,8 @@ from allerta.support.tables.cells import Floats, Integers, Table
 
 # What R, pandas, spreadsheets, SPSS, databases and people write in place of a value.
 MISSING = frozenset(
-    {"", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "?", ".", "..", "<NA>", "\\N", "None", "missing"}
-    | {"NA", "N/A", "n/a", "n.a.", "na", "NaN", "nan", "null", "NULL"}
+    {"", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "?", ".", "..", "<NA>", "\\N", "missing"}
+    | {"NA", "N/A", "n/a", "n.a.", "na", "NaN", "nan", "null", "NULL", "None", "none"}
     | {"#N/A", "#NULL!", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!"}
 )
 _INTEGER = re.compile(r"[-+]?\d+")

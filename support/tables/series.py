@@ -129,10 +129,16 @@ def in_order(table: Table, titles: Sequence[str], times: Times, others: Sequence
     if starts_again and not times.unit and values.max() <= _CYCLES.get(kind_of_time(title), 0):
         raise InputError(
             f"line {table.lines[falls[0] + 1]}: the times go backwards, as if {title!r} started "
-            "again; add the month or the year as columns, or count on"
+            "again; add columns called year and month, name them as in "
+            f"--columns 'week=YEAR+{title}', or count on"
         )
     if len(falls):
         table.source.notes.append("rows sorted by time")
+    if starts_again and not times.unit:
+        table.source.doubts.append(
+            f"line {table.lines[falls[0] + 1]}: the times go backwards, so the rows were sorted; "
+            f"if {title!r} starts again each year, say so, as in --columns 'week=year+{title}'"
+        )
     return np.argsort(values)
 
 
@@ -153,5 +159,6 @@ def _refuse_several_series(
         shown = ", ".join(names[:6]) + (", ..." if len(names) > 6 else "")
         raise InputError(
             f"it has several rows for a time, and {titles[place]} has {len(names):,} values "
-            f"({shown}); choose one, as in --where '{titles[place]}={names[0]}'"
+            f"({shown}); choose one, as in --where '{titles[place]}={names[0]}', "
+            "or add up the rows of each time first"
         )

@@ -11,7 +11,7 @@ from allerta.support.errors import InputError
 from allerta.support.tables import calendars
 from allerta.support.tables.calendars import BadTime, Reading
 from allerta.support.tables.cells import Floats, Table
-from allerta.support.tables.headers import plain_name
+from allerta.support.tables.headers import place_of, plain_name
 from allerta.support.tables.numbers import numbers_in
 
 FORMS = ("dmy", "mdy", "week", "month")  # which a user can say in place of `time`
@@ -37,6 +37,16 @@ def kind_of_time(title: str) -> str:
     """A key of `_KINDS`; or nothing, if the title is no time's."""
     name = plain_name(re.sub(r"[(\[].*", "", title))
     return next((kind for kind, pattern in _KINDS.items() if re.fullmatch(pattern, name)), "")
+
+
+def titled_as_parts(titles: Sequence[str], said: str, form: str) -> tuple[list[str], int]:
+    """For `week=Y+W`, `month=Y+M` or `time=Y+M+D`: titles that say so, and the last's column."""
+    places = [place_of(name.strip(), titles) for name in said.split("+")]
+    kinds = ["year", "month", "day"] if len(places) == 3 else ["year", form]
+    if len(places) != len(kinds) or kinds[-1] not in _KINDS.keys() - {"time"}:
+        raise InputError("a time in parts must be like week=YEAR+WEEK or time=YEAR+MONTH+DAY")
+    by_place = dict(zip(places, kinds, strict=True))
+    return [by_place.get(place, "") for place in range(len(titles))], places[-1]
 
 
 def times_in(table: Table, titles: Sequence[str], place: int, said: str = "") -> Times:
@@ -80,7 +90,7 @@ def _read(
         raise InputError(f"line {line}: {words[error.place][:40]!r} {error}") from None
     if reading is None:
         numbers = numbers_in(table, table.column(places[0]), "time")
-        if kind == "date" and re.fullmatch(r"\d{6,8}", words[0]):
+        if kind == "date" and re.fullmatch(r"\d{6,8}|\d\d?\.\d\d", words[0]):
             table.source.doubts.append(
                 f"dates like {words[0]} were read as plain numbers; write them as 2020-03-31"
             )

@@ -181,6 +181,7 @@ def both_readings(saved, title, times, role="time"):
         ("date", ["2020/2/28", "2020/3/1", "2020/3/13"]),
         ("date", ["28/02/2020", "01/03/2020", "13/03/2020"]),
         ("date", ["2/28/20 9:30 PM", "3/1/20 21:30", "3/13/20 9:30:00 pm"]),
+        ("date", ["2020/02/28 9:30 AM GMT+1", "2020/03/01 8:30", "2020/03/13 3:00 -05:30"]),
         ("date", ["28.2.2020", "1.3.2020", "13.3.2020"]),
         ("date", ["28-Feb-20", "1-Mar-20", "13-Mar-20"]),
         ("date", ["28feb2020", "01mar2020", "13mar2020"]),
@@ -202,6 +203,7 @@ def test_contacts_and_counts_have_the_same_dates(saved, title, times):
         ("week", ["2020-W52", "2020-W53", "2021-W02"]),
         ("date", ["2020W52", "2020w53", "2021 W2"]),
         ("epiweek", ["202052", "202053", "202102"]),
+        ("week", ["2020.52", "2020.53", "2021.02"]),
         ("year_week", ["2020-52", "2020-53", "2021-02"]),
         ("week", ["202151", "202152", "202202"]),
         ("year\tweek", ["2021\t51", "2021\t52", "2022\t2"]),
@@ -240,6 +242,7 @@ def test_a_user_settles_whether_the_day_or_the_month_is_first(saved):
     [
         ("202011 202012 202101", [0, 1, 2], "read as months.*'week=t'"),
         ("202151 202152 202201", [0, 1, 2], "read as weeks"),
+        ("52 53 1 2", [0, 1, 51, 52], "line 4: the times go backwards.*'week=year\\+t'"),
         ("2020W51 2020W52 2021W01", [0, 1, 2], "53 ISO weeks"),
         ("10/01/2021 11/01/2021 01/02/2021", [0, 1, 22], "only the rows' order"),
     ],
@@ -281,6 +284,13 @@ def test_marks_among_a_metrics_numbers_are_missing_values(saved, allerta):
     assert results["mood"] == ["NA", "glad", "NA"]
     done = allerta("plot", path)
     assert (done.status, "age is missing in 2 rows" in done.err) == (0, True)
+
+
+@pytest.mark.parametrize(
+    "content", ['"X.run.number.","X.step.","age"\n1,5,2\n', "run step age\n1 5 2\n"]
+)
+def test_results_with_rs_names_and_spaces(saved, content):
+    assert read_results(saved(content)).to_dict("list") == {"run": [1], "step": [5], "age": [2]}
 
 
 def test_results_keep_every_character_but_no_row_that_is_cut_short(saved):

@@ -113,6 +113,27 @@ def test_weeks_that_count_on_need_no_year(saved):
     assert counts.index.tolist() == [0, 1, 2]
 
 
+def test_the_parts_of_a_time_can_be_named(saved):
+    path = saved("Jahr,KW,I\n2021,52,1\n2022,1,2\n2022,3,4\n")
+    assert read_counts(path, columns="week=Jahr+KW").index.tolist() == [0, 1, 3]
+    with pytest.raises(InputError, match="a time in parts must be like"):
+        read_counts(path, columns="time=Jahr+KW")
+
+
+@pytest.mark.parametrize(
+    ("content", "columns", "doubt"),
+    [
+        ("day,new cases\n1,1\n2,3\n5,9\n", "", "rows seem to be missing"),
+        ("day,daily cases\n0,1\n6,3\n12,9\n", "", "rows seem to be missing"),
+        ("date,I\n03.01,1\n03.02,3\n", "", "dates like 03.01 were read as plain numbers"),
+        ("day,deaths\n0,1\n1,3\n", "removed=deaths", "include those who recover"),
+    ],
+)
+def test_counts_that_may_mislead_a_fit(saved, content, columns, doubt):
+    with pytest.warns(UserWarning, match=doubt):
+        read_counts(saved(content), columns=columns)
+
+
 def test_a_correction_of_new_cases_is_a_warning(fit):
     table = outbreak(0.9)
     table = table[["Date"]].assign(new_cases=table["Confirmed"].diff())
