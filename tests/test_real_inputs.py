@@ -75,7 +75,7 @@ REFUSED = {
     "counts-two-places.csv": (
         "location has 2 values",
         "--where location=North",
-        "R0 +(3 |3.00|2.99)",
+        "6 of 12 rows",
     ),
     "boarding-school-1978.csv": (
         "'infectious=in_bed'",

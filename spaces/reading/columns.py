@@ -33,7 +33,7 @@ _OTHERS = {
 }
 _ROLES = {"i": "source", "j": "target", "t": "time", "w": "weight", "-": "-", "_": "-"}
 _ROLES |= {role: role for role in ("source", "target", "time", "weight")}
-_ROLES |= dict.fromkeys(FORMS, "time")
+_ROLES |= dict.fromkeys(FORMS, "time") | {"group": "target"}
 # In a survey, columns such as friend1 and friend2 follow the person who names them.
 _NOMINEE = re.compile(
     r"(friend|alter|contact|nominee|nomination|partner|peer|neighbou?r|target)\d+"
@@ -57,6 +57,7 @@ class Columns:
     in_order: list[str] = field(default_factory=list)
     named: dict[str, str] = field(default_factory=dict)
     time_form: str = ""  # `time` or one of `FORMS`, if the time's column was given
+    has_two_kinds: bool = False  # the target is a `group`, and so has names of its own
     has_many_targets: bool = False  # the target is followed by `...`
 
 
@@ -77,6 +78,7 @@ def parse_columns(text: str) -> Columns:
         if goes_on and role != "target":
             raise InputError("columns: only the target can go on, as in 'i j...'")
         columns.has_many_targets |= goes_on
+        columns.has_two_kinds |= word.lower() == "group"
         if role == "time":
             columns.time_form = word.lower() if word.lower() in FORMS else "time"
         if name:

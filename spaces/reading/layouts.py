@@ -89,7 +89,7 @@ def unnamed_layout(table: Table, wanted: Columns, comments: list[str], is_konect
             return _layout(table, wanted, titles or words, width, found)
     if wanted.named:
         columns.refuse(f"no header has the columns {', '.join(wanted.named.values())}")
-    _require_rows(table, width)
+    _require_rows(table, titles, width)
     layout = _layout(table, wanted, titles, width, _guessed_roles(table, titles, width))
     layout.is_a_guess = True
     return layout
@@ -99,7 +99,7 @@ def _layout(table: Table, wanted: Columns, titles: list[str], width: int, roles:
     if wanted.in_order:
         roles = {role: place for place, role in enumerate(wanted.in_order) if role != "-"}
         width = max(width, len(wanted.in_order))
-    _require_rows(table, width)
+    _require_rows(table, titles, width)
     if titles and "weight" in roles and not (wanted.in_order or "weight" in wanted.named):
         cells = table.column(roles["weight"])
         is_tally = plain_name(titles[roles["weight"]]) in columns.TALLIES
@@ -114,10 +114,10 @@ def _layout(table: Table, wanted: Columns, titles: list[str], width: int, roles:
     return Layout(titles, width, roles, targets)
 
 
-def _require_rows(table: Table, width: int) -> None:
+def _require_rows(table: Table, titles: list[str], width: int) -> None:
     if not len(table):
         raise InputError("it has a header and no links")
-    require_width(table, width, columns.MANY_TARGETS)
+    require_width(table, width, "" if titles else columns.MANY_TARGETS)
 
 
 def _drop_prose(table: Table) -> None:

@@ -72,7 +72,14 @@ def _labelled(table: Table) -> Links | None:
     table.note_skipped(table.lines[:top], "a title")
     table.keep(body)
     entries = _entries(table, cells)
-    return _adjacency(entries, rows, names) if is_square else _affiliation(entries, rows, names)
+    if is_square:
+        return _adjacency(entries, rows, names)
+    if shared := sorted(name for name in set(rows) & set(names) if not name.isdigit()):
+        table.source.doubts.append(
+            f"the row and the column {shared[0]!r} became two nodes, a member and a group; "
+            "if they are one, give every node both a row and a column"
+        )
+    return _affiliation(entries, rows, names)
 
 
 def _count_up(names: list[str]) -> bool:
@@ -85,6 +92,7 @@ def _respelled(names: list[str], rows: list[str]) -> list[str]:
         return rows
 
     def bare(name: str) -> str:
+        name = re.sub(r".*\[(.+)\]$", r"\1", name)  # a form's grid has `Question [name]`
         return re.sub(r"^X(?=\d)|[\W_]", "", name).casefold()
 
     spelled = {bare(row): row for row in rows}
@@ -93,17 +101,24 @@ def _respelled(names: list[str], rows: list[str]) -> list[str]:
 
 
 def _unlabelled(table: Table) -> Links | None:
-    size = len(table)
-    if size < 3 or (table.widths != size).any():
+    """Its rows have no names. Its columns may have."""
+    size = int(table.widths[0])
+    top = len(table) - size  # the number of rows above the entries
+    if size < 3 or top not in (0, 1) or (table.widths != size).any():
         return None
-    cells = np.column_stack([table.column(place) for place in range(size)])
+    cells = np.column_stack([table.column(place)[top:] for place in range(size)])
     diagonal = (table.words[number] for number in cells.diagonal())
     if not all(re.fullmatch(_ZERO_OR_ONE, word) for word in diagonal):
         return None
     # Three columns are far more often links; but those have more than a 0 and a 1 in them.
     if size < 4 and not _has_only_ticks(table, cells):
         return None
-    names = [str(node) for node in range(size)]
+    numbers = [str(node) for node in range(size)]
+    names = table.row(0) if top else numbers
+    are_titles = names == numbers or not any(name[:1].isdigit() for name in names)
+    if not are_titles or "" in names or len(set(names)) < size:
+        return None
+    table.keep(slice(top, None))
     return _adjacency(_entries(table, cells), names, names)
 
 

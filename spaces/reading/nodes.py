@@ -64,7 +64,12 @@ def _titles(table: Table, labels: set[str]) -> list[str]:
     head = [table.row(number) for number in range(min(HEAD_ROWS, len(table)))]
     wide = [number for number, row in enumerate(head) if len(row) >= max(2, usual - 1)] or [0]
     top = next((number for number in wide if plain_name(head[number][0]) == "id"), wide[0])
-    if _is_header(table, top, labels):
+    comment = re.match(r"\s*[#%]+ +(.*)", table.source.text)
+    commented = re.split(r" *[,;\t] *| +", comment[1].strip()) if comment else []
+    if len(commented) == usual and not _is_header(table, top, labels):
+        titles = commented
+        table.source.notes.append("its first comment is the header")
+    elif _is_header(table, top, labels):
         titles = take_header(table, top)
         if len(set(titles)) < len(titles):
             raise InputError("two of its columns have the same title")
@@ -99,6 +104,12 @@ def _key_column(table: Table, titles: Sequence[str], labels: set[str]) -> int:
     key = max(range(len(titles)), key=merit)
     if not merit(key)[0]:
         raise InputError(f"none of its columns has the nodes' names, such as {min(labels)[:40]!r}")
+    rivals = [place for place in range(len(titles)) if place != key and merit(place) == merit(key)]
+    if rivals and table.texts(rivals[0]) != table.texts(key):
+        table.source.doubts.append(
+            f"{titles[key]!r} was taken for the nodes' names, but {titles[rivals[0]]!r} fits as "
+            "well; call the right one id"
+        )
     return key
 
 
@@ -108,11 +119,11 @@ def _ids(table: Table, place: int) -> list[str]:
 
 
 def _values(table: Table, place: int, title: str) -> list[Any]:
-    """Numbers if all are, but `007` stays text. A missing value is None."""
+    """Numbers if all are, but `007` and `1E1` stay text. A missing value is None."""
     cells, words = table.column(place), table.texts(place)
     spaced = {word for word in words if re.fullmatch(r"\d{1,3}( \d{3})+([.,]\d+)?", word)}
     kind = kind_of(table, cells, MISSING | spaced)
-    if kind == "text" or any(word[:1] == "0" and word[1:2].isdigit() for word in words):
+    if kind == "text" or any(re.fullmatch(r"0\d.*|\d+E\d+", word) for word in words):
         # In quotes, `NA` may be North America.
         lacks = np.isin(words, list(MISSING)) & ~table.is_quoted(place) | (cells == 0)
         return [None if lacking else word for word, lacking in zip(words, lacks, strict=True)]

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from allerta.spaces.reading.columns import ID_TITLES, LIST_MARKS
-from allerta.support.tables.cells import Table
+from allerta.support.tables.cells import Floats, Table
 from allerta.support.tables.headers import is_row_names, plain_name
 from allerta.support.tables.numbers import MISSING
+from allerta.support.tables.times import kind_of_time
 
+_GROUPS = re.compile(r"(event|group|household|class|school|team|club|place|room|movie|item)s?(id)?")
 OF_NODES = (
     "it looks like a table of nodes, and not of links; give it with --nodes, beside a file of links"
 )
@@ -19,6 +21,8 @@ OF_NODES = (
 def may_be_of_nodes(table: Table, titles: Sequence[str]) -> bool:
     """Each row is about another node, and beside it stand its label or a few kinds of things."""
     first = 1 if titles and is_row_names(titles[0]) and len(titles) > 2 else 0
+    if titles and kind_of_time(titles[first]):
+        return False
     ids, beside = table.column(first), table.column(first + 1)
     if len(ids) < 3 or len(pd.unique(ids)) < len(ids):
         return False
@@ -42,6 +46,15 @@ def doubt_a_guess(table: Table, titles: Sequence[str], source: int, target: int)
     if may_be_of_nodes(table, titles):
         table.source.doubts.append(f"{OF_NODES}; or, if it has links, say which with --columns")
         return
+    are_groups = [
+        bool(titles and _GROUPS.fullmatch(plain_name(titles[n]))) for n in (source, target)
+    ]
+    if are_groups.count(True) == 1 and np.isin(table.column(source), table.column(target)).any():
+        member, group = (source, target) if are_groups[1] else (target, source)
+        table.source.doubts.append(
+            f"a {titles[member]} and a {titles[group]} with the same name became one node; if they "
+            f"are two, give --columns 'source={titles[member]}, group={titles[group]}'"
+        )
     names = table.row(0)[source], table.row(0)[target]
     if titles or any(name[:1].isdigit() for name in names) or len(table) < 4:
         return
@@ -52,9 +65,13 @@ def doubt_a_guess(table: Table, titles: Sequence[str], source: int, target: int)
         )
 
 
-def doubt_names(table: Table, places: Sequence[int], labels: Sequence[str]) -> None:
-    """Names that may stand for nobody, or for several."""
+def doubt_names(
+    table: Table, places: Sequence[int], labels: Sequence[str], has_lists: bool
+) -> None:
+    """Names that may stand for nobody, or for several. The first of the `places` is the source."""
     markers = MISSING.intersection(labels)
+    if has_lists:  # a survey's codes
+        markers |= {"0", "99", "999", "9999"}.intersection(labels) - set(table.texts(places[0]))
     joined = "\n".join(labels)
     if "-" in joined:
         negative = set(re.findall(r"^-\d+$", joined, re.M))
@@ -70,6 +87,15 @@ def doubt_names(table: Table, places: Sequence[int], labels: Sequence[str]) -> N
         table.source.doubts.append(
             f"{example[:40]!r} became one node, but seems to be a list of others; "
             "to split such cells, give --columns 'i j...'"
+        )
+
+
+def doubt_weights(table: Table, weights: Floats) -> None:
+    negative = np.unique(weights[weights < 0])
+    if len(negative) == 1 and negative[0] in (-1, -9, -99, -999) and weights.max() > 1:
+        table.source.doubts.append(
+            f"a weight of {negative[0]:g} was added in like any other, but may be a code, as for "
+            "a missed call; if it is, make it 0, or leave the weights out with - in --columns"
         )
 
 

@@ -37,7 +37,7 @@ def read_table(source: Source, wanted: Columns) -> Links:
     if not (layout or wanted.in_order) and (matrix := read_matrix(table)):
         return matrix
     layout = layout or layouts.unnamed_layout(table, wanted, comments, is_konects=bool(konect))
-    links = _links(table, layout, wanted, two_kinds=konect == "bip")
+    links = _links(table, layout, wanted, two_kinds=konect == "bip" or wanted.has_two_kinds)
     if konect == "asym" or any(re.match(r"\s*directed\b", line, re.I) for line in comments):
         links.one_way = True
     if layout.is_a_guess:
@@ -90,12 +90,13 @@ def _links(table: Table, layout: Layout, wanted: Columns, two_kinds: bool) -> Li
     if whole := as_whole_numbers(labels):
         renumbered, used = pd.factorize(np.array(whole, object))
         pairs, labels = renumbered[pairs], list(used)
-    suspicions.doubt_names(table, [roles["source"], *layout.targets], labels)
+    suspicions.doubt_names(table, [roles["source"], *layout.targets], labels, has_lists)
     links = Links("", labels, pairs)
     by_place = {place: role for role, place in roles.items()}
     by_place |= dict.fromkeys(layout.targets, "target")
     if "weight" in roles and (cells := table.column(roles["weight"])).any():
         links.weights = numbers_in(table, cells, "weight")[rows]
+        suspicions.doubt_weights(table, links.weights)
     if "time" in roles:
         times = times_in(table, layout.titles, roles["time"], wanted.time_form)
         links.times = times.seconds[rows]
@@ -120,9 +121,10 @@ def _paired_ends(table: Table, layout: Layout) -> tuple[slice, Integers]:
     """The rows, which are all, and the words at the two ends of each."""
     ends = np.column_stack([table.column(layout.roles[end]) for end in ("source", "target")])
     if len(lacking := np.flatnonzero(np.minimum(*ends.T) == 0)):
+        remedy = "; complete or remove that row" if layout.titles else columns.MANY_TARGETS
         raise InputError(
             f"line {table.lines[lacking[0]]}: a link needs two names, "
-            f"but has {table.row(lacking[0])[:6]}{columns.MANY_TARGETS}"
+            f"but has {table.row(lacking[0])[:6]}{remedy}"
         )
     return slice(None), ends
 

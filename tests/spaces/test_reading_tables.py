@@ -35,6 +35,10 @@ def links(network):
         ("age,pupil,best,next\n7,a,b,c\n", "source=pupil, target=best...", "a-b a-c"),
         ('from,to\na,"b, c"\nb,c;d\n', "i j...", "a-b a-c b-c b-d"),
         ("0.00 1.00 0.00\n1.00 0.00 1.00\n0.00 1.00 0.00\n", "", "0-1 1-2"),
+        ("V1,V2,V3\n0,1,0\n1,0,1\n0,1,0\n", "", "V1-V2 V2-V3"),
+        ("Name,Met [a],Met [b],Met [c]\na,0,1,0\nb,1,0,1\nc,0,1,0\n", "", "a-b b-c"),
+        ("event,person\n1,1\n", "source=person, group=event", "left 1-right 1"),
+        ("time,caller,callee\n10,1,2\n20,1,2\n30,2,3\n", "", "1-2 2-3"),
         ('from,to\n"NA",a\n"-1",a\n', "", "-1-a NA-a"),
         ('from,to\n"Lee, B.",a\n', "", "Lee, B.-a"),
         ("1 x\n2 x\n3 y\n4 y\n", "i j", "1-x 2-x 3-y 4-y"),
@@ -52,6 +56,10 @@ def test_what_is_clear_is_read_with_no_warning(saved, content, columns, expected
         ("Id,Label\na,a\nb,b\nc,c\n", "table of nodes"),
         ("id,age\n1,30\n2,41\n3,52\n", "table of nodes"),
         ('"from","to"\n"a","b"\n"c",NA\n"d",NA\n', "NA became a node.*double quotes"),
+        ("id,friend1,friend2\n1,2,0\n2,1,99\n", "0 and 99 became nodes"),
+        ("from,to,duration\na,b,120\nb,a,-1\n", "a weight of -1"),
+        ("person,event\n1,1\n1,2\n2,1\n", "'source=person, group=event'"),
+        (",b,c\na,1,1\nb,0,1\n", "'b' became two nodes"),
         ("1,2\n2,-1\n3,-2\n", "-1 and -2 became nodes"),
         ('from,to\na,"b, c"\nb,c\n', "'b, c' became one node.*'i j...'"),
         ("caller,callee\na,b\nb,c\nc,a\n", "'source=caller, target=callee'"),
@@ -85,6 +93,7 @@ def test_skipped_lines_and_unused_columns_are_named(saved):
     ("content", "message"),
     [
         ("a b c d\nb c\nc d\nd e\n", r"line 1: .*adjacency list.*'i j\.\.\.'"),
+        ("from,to,weight\na,b,5\nb,,7\n", "line 3: .*complete or remove that row$"),
         ("1 2\n2 3\n3\n", r"line 3: .*'i j\.\.\.'"),
         ("id,class,sex,age\n1,A,F,7\n2,A,M,8\n3,B,F,7\n", "table of nodes"),
     ],
@@ -109,6 +118,7 @@ def test_a_saved_network_raises_no_doubt(saved, tmp_path):
         "Id,class,age\ncat,007,9.5\nann,1A,NA\nbob,1B,8\ndan,,7\n",
         'Our school\n"","age","name","class"\n"1",9.5,"cat","007"\n"2",NA,"ann","1A"\n'
         '"3",8,"bob","1B"\n"4",7,"dan",NA\n',
+        "# pupil, class, age\ncat,007,9.5\nann,1A,\nbob,1B,8\ndan,,7\n",
         "pupil;class;age\ncat;007;9,5\nann;1A;\nbob;1B;8\ndan;;7\nTotal;;24,5\n",
     ],
 )
@@ -117,6 +127,11 @@ def test_nodes_take_their_attributes_from_a_second_table(saved, content):
     assert (network.labels, links(network)) == (["ann", "bob", "cat", "dan"], "ann-bob bob-cat")
     assert network.attributes == {"class": ["1A", "1B", "007", None], "age": [None, 8, 9.5, 7]}
     assert "people: 1 nodes with no links added, such as 'dan'" in network.summary
+
+
+def test_two_columns_that_could_name_the_nodes(saved):
+    with pytest.warns(UserWarning, match="'house' was taken for the nodes' names, but 'pid'"):
+        read_network(saved("1 2\n"), nodes=saved("house,pid\n1,2\n2,1\n", "people"))
 
 
 def test_a_table_of_nodes_with_no_header(saved, allerta):
