@@ -21,7 +21,7 @@ def command_line(words: Iterable[str]) -> str:
 @functools.cache
 def _windows_shell() -> str:
     """The nearest shell that this process descends from. Most others read cmd's quotes too."""
-    with contextlib.suppress(psutil.Error):
+    with contextlib.suppress(psutil.Error, OSError):
         for parent in psutil.Process().parents():
             name = parent.name().lower().removesuffix(".exe")
             if name in _QUOTING:
@@ -32,8 +32,8 @@ def _windows_shell() -> str:
 def _for_cmd(word: str) -> str:
     if _NEEDS_NO_QUOTES.fullmatch(word):
         return word
-    # cmd expands %NAME% even in quotes, and heeds its escape character only outside them.
-    return "^%".join(_in_double_quotes(part) if part else "" for part in word.split("%")) or '""'
+    # cmd expands %NAME% even in quotes, but leaves %"NAME"% as it is.
+    return "%".join(_in_double_quotes(part) if part else "" for part in word.split("%")) or '""'
 
 
 def _in_double_quotes(text: str) -> str:

@@ -55,10 +55,13 @@ class Progress:
 
     def _show(self, done: int, timing: str) -> None:
         line = f"{done:,}/{self._total:,} runs, {timing}"
-        if self._bar:
-            self._bar.update(self._bar.task_ids[0], completed=done, description=line, refresh=True)
-        else:
+        if not self._bar:
             print(line, file=sys.stderr, flush=True)
+            return
+        (task,) = self._bar.tasks
+        # A message may have wiped a terminal's bar, but a notebook's would only flicker.
+        if line != task.description or not self._bar.console.is_jupyter:
+            self._bar.update(task.id, completed=done, description=line, refresh=True)
 
 
 def _start_bar(total: int, done: int) -> rich.progress.Progress | None:

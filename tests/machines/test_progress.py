@@ -26,7 +26,7 @@ def shown(monkeypatch, is_terminal, **environment):
 
 def test_a_terminal_has_a_bar_and_keeps_its_cursor(monkeypatch):
     meanwhile, at_the_end = shown(monkeypatch, True, TERM="xterm")
-    assert "━" in meanwhile
+    assert "━━━" in meanwhile or "---" in meanwhile  # the latter in an old Windows console
     assert "1,000/2,000 runs, starting" in meanwhile
     assert meanwhile.rfind("\x1b[?25h") > meanwhile.rfind("\x1b[?25l")
     assert "\x1b[2K2,000/2,000 runs, " in at_the_end  # over the bar

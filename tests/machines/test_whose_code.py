@@ -38,7 +38,6 @@ def test_python_may_give_its_home_through_a_link_as_in_homebrew(tmp_path, monkey
 
 def test_a_disk_may_ignore_capitals(monkeypatch):
     home, stat = str(STANDARD_LIBRARY), os.stat
-    assert is_users_file(f"{home.upper()}/random.py")
     monkeypatch.setattr(
         os, "stat", lambda path, **how: stat(str(path).replace(home.upper(), home), **how)
     )

@@ -117,7 +117,7 @@ def test_a_pipe_whose_reader_has_gone_is_an_invalid_argument(monkeypatch):
     [
         (["allerta.exe", "cmd.exe", "pwsh.exe"], r"C:\data\a.txt", r"label=C:\data\a.txt"),
         (["CMD.EXE"], "C:\\my data\\", r'"label=C:\my data\\"'),
-        (["cmd.exe"], 'a "b" & %PATH%', '"label=a ""b"" & "^%"PATH"^%'),
+        (["cmd.exe"], 'a "b" & %PATH%', '"label=a ""b"" & "%"PATH"%'),
         (["explorer.exe"], "a,b", '"label=a,b"'),
         (["pwsh.exe", "cmd.exe"], 'it\'s "$5"', "'label=it''s \"$5\"'"),
         (["powershell.exe"], 'a"b', "'label=a\\\"b'"),
