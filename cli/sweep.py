@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -139,7 +140,8 @@ def sweep(
     is_bare = not (file or chosen_model or fixed or vary or parameters)
 
     _check_file(file, name, reference)
-    experiment = _load(file, name, chosen_model, skip_unmapped, is_bare or reference)
+    widgets = _model_with_widgets(model or []) if setup_file else None
+    experiment = _load(file, name, chosen_model, skip_unmapped, is_bare or reference, widgets)
     targets = without_missing(
         tidy=out, table=table, spreadsheet=spreadsheet, stats=stats, lists=lists
     )
@@ -183,6 +185,16 @@ def _file_and_model(
     return (files[0] if files else None), (ours[0] if ours else None)
 
 
+def _model_with_widgets(models: list[str]) -> Path | None:
+    """The NetLogo model that goes with a setup file."""
+    for name in models:
+        if name.lower().endswith(_NETLOGO_MODELS):
+            if Path(name).is_file():
+                return Path(name)
+            warnings.warn(f"there is no {name}, so its widgets' values aren't used", stacklevel=1)
+    return None
+
+
 def _check_file(file: Path | None, name: str | None, reference: bool) -> None:
     from allerta.batch.loading import library
 
@@ -198,14 +210,21 @@ def _check_file(file: Path | None, name: str | None, reference: bool) -> None:
 
 
 def _load(
-    file: Path | None, name: str | None, model: str | None, skip_unmapped: bool, reference: bool
+    file: Path | None,
+    name: str | None,
+    model: str | None,
+    skip_unmapped: bool,
+    reference: bool,
+    widgets: Path | None,
 ) -> Experiment:
     """The experiment to start from, with its model loaded so that a user's file runs only once."""
     from allerta.batch import Experiment
     from allerta.batch.loading import load_model
 
     if file:
-        experiment = Experiment.load(file, name, model=model, skip_unmapped=skip_unmapped)
+        experiment = Experiment.load(
+            file, name, model=model, skip_unmapped=skip_unmapped, widgets_from=widgets
+        )
         return dataclasses.replace(experiment, model=load_model(experiment.model))
     loaded = load_model(model)
     return Experiment(loaded, **loaded.reference_experiment) if reference else Experiment(loaded)

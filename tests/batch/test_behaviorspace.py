@@ -416,3 +416,13 @@ def test_netlogos_tables_and_spreadsheets_read_alike(shared):
 
 def test_a_real_setup_file_lists_its_variables(shared, refused):
     assert "`mobility-prob`" in refused("sweep", shared / "behaviorspace/setup-opinion.xml")
+
+
+def test_a_setup_file_takes_the_widgets_of_the_model_beside_it(allerta, write):
+    write(
+        "m.nlogox", '<model><widgets><slider variable="num-nodes" default="50"/></widgets></model>'
+    )
+    write("s.xml", '<experiments><experiment name="e" timeLimit="1"/></experiments>')
+    command = "sweep", "--setup-file", "s.xml", "--dry-run", "--model"
+    assert "num-nodes = 50" in allerta(*command, "m.nlogox").err
+    assert "there is no gone.nlogo" in allerta(*command, "gone.nlogo").err
