@@ -1,5 +1,6 @@
 """The subcommands together, and how each kind of ending is reported."""
 
+import io
 import logging
 import os
 import signal
@@ -38,6 +39,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(arguments) or ["--help"]
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     _hold_notes()
+    if isinstance(sys.stdout, io.TextIOWrapper):  # redirected on Windows, it can't write β
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _once_each()
@@ -52,6 +55,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 130
     except BrokenPipeError:  # as in `allerta run | head`
         return 0
+    except SystemExit as leaving:
+        if isinstance(leaving.__context__, BrokenPipeError):  # the same, if Typer catches it first
+            return 0
+        raise
     except Exception as error:
         if os.environ.get("ALLERTA_TRACEBACK"):
             raise

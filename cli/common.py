@@ -1,6 +1,7 @@
 """Options and output that several subcommands share."""
 
 import logging
+import shutil
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,7 +14,6 @@ from allerta.support.errors import InputError
 Value = TypeVar("Value")
 
 MODEL_HELP = "A library name, file.py:Class or package.module:Class."
-_ERASE_LINE = "\r\x1b[K"
 
 ModelArgument = Annotated[str | None, typer.Argument(metavar="[MODEL]", help=MODEL_HELP)]
 Set = Annotated[
@@ -41,7 +41,8 @@ Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that
 def say(message: str) -> None:
     """Tell the user, on standard error, over any progress bar."""
     if sys.stderr.isatty():
-        message = _ERASE_LINE + message
+        # With spaces, since older Windows consoles show an escape code as it is.
+        message = "\r" + " " * (shutil.get_terminal_size().columns - 1) + "\r" + message
     print(message, file=sys.stderr, flush=True)
 
 

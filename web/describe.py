@@ -8,6 +8,7 @@ from types import CodeType, FunctionType
 from allerta.core import Model
 from allerta.core.inspection import TICK_METHODS, metrics_of, parameters_of
 from allerta.core.parameters import Parameter, spell
+from allerta.support.ownership import is_frameworks_module
 from allerta.web.messages import Message
 from allerta.web.settings import MAX_STEPS
 
@@ -107,7 +108,7 @@ def _function_in(member: object) -> FunctionType | None:
     if not inspect.isfunction(member):
         return None
     # The framework's own methods lead everywhere, and read no model's parameters.
-    return None if str(member.__module__).startswith(("allerta.core", "mesa")) else member
+    return None if is_frameworks_module(member.__module__) else member
 
 
 def _words(code: CodeType) -> list[str]:

@@ -118,7 +118,7 @@ class Session:
         self._in_flight += 1
         for warning in {*run.plan.said, *fallback_warnings(run.model)} - self._said:
             self._said.add(warning)
-            self._send("notice", text=warning, error=False)
+            self._send("notice", text=self._settings.hide_paths(warning), error=False)
 
     def _tick(self) -> None:
         if self._run:

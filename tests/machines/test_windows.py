@@ -3,6 +3,7 @@
 import errno
 import io
 import os
+import subprocess
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -133,3 +134,17 @@ def test_a_replay_command_is_quoted_for_the_shell(counting, monkeypatch, parents
         patch.setattr(sys, "platform", "win32")
         command = plan.replay_command(1)
     assert command == f"allerta run counting.py:Counting --seed 1 --set {quoted}"
+
+
+def test_output_in_a_code_page_that_lacks_a_letter(python, write):
+    write("greek.py", 'from allerta.core import Model\n\nclass Greek(Model):\n    "With a β."\n')
+    done = python("-m", "allerta.cli", "models", "greek.py", PYTHONIOENCODING="cp1252")
+    assert (done.returncode, "With a \\u03b2." in done.stdout) == (0, True), done.stderr
+
+
+def test_a_reader_that_stops_early_is_no_failure(counting):
+    command = [sys.executable, "-m", "allerta.cli", "run", counting, "--steps", "1000000"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        process.stdout.readline()
+        process.stdout.close()
+        assert process.wait(120) == 0
