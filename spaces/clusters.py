@@ -44,7 +44,8 @@ class Clusters:
         pairs = np.vstack([np.array(free_links).reshape(-1, 2), network.pairs[order]])
         # Ranks from 1 stand for the costs, because a cost of 0 would be no link.
         ranks = np.arange(1.0, len(pairs) + 1)
-        ranked = sparse.coo_array((ranks, pairs.T), (goal + 1, goal + 1))
+        ends = pairs.T.astype(np.int32)  # before 1.17.1, SciPy's trees take no other kind
+        ranked = sparse.coo_array((ranks, ends), (goal + 1, goal + 1))
 
         # The link that joins the groups is the dearest on the path between them in this tree.
         tree = csgraph.minimum_spanning_tree(ranked)
