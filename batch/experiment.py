@@ -54,7 +54,9 @@ class Experiment(Description):
 
     def count_runs(self) -> int:
         """Check the experiment, and say how many runs it has."""
-        return Plan(self).design.runs
+        plan = Plan(self)
+        plan.require_samples()
+        return plan.design.runs
 
     def run(
         self,

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from allerta.cli.analysis import Ranges
 from allerta.cli.common import (
     MODEL_HELP,
     Engine,
@@ -47,6 +48,16 @@ def sweep(
     vary: Annotated[
         list[str] | None,
         _option(value="NAME=VALUES", help="first:step:last, [first step last] or a,b,c."),
+    ] = None,
+    ranges: Ranges = None,
+    samples: Annotated[
+        int | None, _option(value="N", help="Settings to take from the ranges.")
+    ] = None,
+    design: Annotated[
+        str | None, _option(value="sobol|latin|random", help="How to take them; sobol by default.")
+    ] = None,
+    settings: Annotated[
+        str | None, _option(value="FILE", help="A table with a row for each setting.")
     ] = None,
     repetitions: Annotated[
         int | None, _option(value="N", help="Runs of each setting; 10 by default.")
@@ -109,7 +120,7 @@ def sweep(
 ) -> int:
     """Run a model over many settings, on all cores.
 
-    With no experiment, --model, --set or --vary, this is the reference experiment.
+    With no experiment, --model, --set, --vary, --range or --settings, this is the reference experiment.
     """
     from allerta.batch.design.description import with_values
     from allerta.batch.design.files import read_parameters
@@ -127,6 +138,9 @@ def sweep(
     model_in_file = changes.pop("model", None)
     chosen_model = chosen_model or model_in_file
     changes |= without_missing(
+        samples=samples,
+        design=design,
+        settings=settings,
         repetitions=repetitions,
         steps=steps,
         seed=seed,
@@ -137,7 +151,7 @@ def sweep(
         measure_every=measure_every,
         measure_when=measure_when,
     )
-    is_bare = not (file or chosen_model or fixed or vary or parameters)
+    is_bare = not (file or chosen_model or fixed or vary or ranges or settings or parameters)
 
     _check_file(file, name, reference)
     widgets = _model_with_widgets(model or []) if setup_file else None
@@ -150,12 +164,18 @@ def sweep(
     if resume and is_bare and not changes:
         experiment = _interrupted_experiment(targets) or experiment
     experiment = with_values(experiment, values_in_file, vary={})
-    experiment = with_values(experiment, assignments("--set", fixed), assignments("--vary", vary))
+    experiment = with_values(
+        experiment,
+        assignments("--set", fixed),
+        assignments("--vary", vary),
+        assignments("--range", ranges),
+    )
     plan = Plan(dataclasses.replace(experiment, **changes))
 
     if dry_run:
-        design = plan.design
-        print(f"{design.runs} runs ({design.settings} settings, {design.repetitions} repetitions)")
+        plan.require_samples()
+        order = plan.design
+        print(f"{order.runs} runs ({order.settings} settings, {order.repetitions} repetitions)")
         return 0
     prepared = Sweep(
         plan,

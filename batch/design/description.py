@@ -27,6 +27,10 @@ class Description:
     set: Mapping[str, object] = field(default_factory=dict)
     vary: Mapping[str, object] = field(default_factory=dict)
     sub_experiments: Sequence[Mapping[str, object]] = ()
+    ranges: Mapping[str, object] = field(default_factory=dict)
+    samples: int | None = None
+    design: str = "sobol"
+    settings: object = None
     repetitions: int = 10
     sequential: bool = True
     steps: int | None = None
@@ -47,11 +51,15 @@ Described = TypeVar("Described", bound=Description)
 
 
 def with_values(
-    experiment: Described, fixed: Mapping[str, object], vary: Mapping[str, object]
+    experiment: Described,
+    fixed: Mapping[str, object],
+    vary: Mapping[str, object],
+    ranges: Mapping[str, object] | None = None,
 ) -> Described:
     """A copy in which these values replace all that the experiment says about the same names."""
     check_types(experiment)
-    replaced = {_spelled_alike(name) for name in (*fixed, *vary)}
+    ranges = ranges or {}
+    replaced = {_spelled_alike(name) for name in (*fixed, *vary, *ranges)}
 
     def others(values: Mapping[str, object]) -> dict[str, object]:
         return {name: values[name] for name in values if _spelled_alike(name) not in replaced}
@@ -60,6 +68,7 @@ def with_values(
         experiment,
         set={**others(experiment.set), **fixed},
         vary={**others(experiment.vary), **vary},
+        ranges={**others(experiment.ranges), **ranges},
         sub_experiments=[others(sub) for sub in experiment.sub_experiments],
     )
 
@@ -79,7 +88,7 @@ def check_types(experiment: Description) -> None:
     demand("repetitions", _is_count, "a whole number, at least 1")
     if experiment.measure_every is not None:
         demand("measure_every", _is_count, "a whole number, at least 1")
-    for name in ("set", "vary"):
+    for name in ("set", "vary", "ranges"):
         demand(name, lambda value: isinstance(value, Mapping), "a table of names and values")
     for name in ("stop_when", "measure_when"):
         demand(name, lambda value: value is None or _is_formula(value), "a condition")

@@ -28,6 +28,10 @@ KEYS = (
     "set",
     "vary",
     "sub_experiments",
+    "ranges",
+    "samples",
+    "design",
+    "settings",
     "repetitions",
     "sequential",
     "steps",
@@ -39,7 +43,8 @@ KEYS = (
     "seed",
     "engine",
 )
-_WHOLE_NUMBERS = ("version", "repetitions", "steps", "measure_every", "seed")
+_WHOLE_NUMBERS = ("version", "samples", "repetitions", "steps", "measure_every", "seed")
+_LATER_KEYS = {"ranges", "samples", "design", "settings"}  # which may be a model's parameters
 _KEYS_OF_ONE_SETTING = {"version", "model", "name", "seed", "steps", "engine", "set"}
 
 
@@ -52,7 +57,8 @@ def read_parameters(path: Path) -> dict[str, Any]:
     document = _parsed(path, read_text(path, MAX_BYTES))
     if not document:
         raise InputError(f"{path} is empty")
-    known = {key: value for key, value in document.items() if snake_case(key).lower() in KEYS}
+    keys = set(KEYS) - _LATER_KEYS
+    known = {key: value for key, value in document.items() if snake_case(key).lower() in keys}
     loose = {key: _beside(path.parent, document[key]) for key in document if key not in known}
     if others := {key.lower() for key in known} - _KEYS_OF_ONE_SETTING:
         raise InputError(
@@ -100,7 +106,7 @@ def _fields(path: Path, document: Mapping[str, object]) -> dict[str, Any]:
     fields = {key: _without_quotes(key, value) for key, value in fields.items()}
     if (version := fields.pop("version", VERSION)) != VERSION:
         raise InputError(f"{path} has format version {version!r}; this Allerta reads {VERSION}")
-    for key in ("set", "vary", "sub_experiments"):
+    for key in ("set", "vary", "sub_experiments", "ranges", "settings"):
         if key in fields:
             fields[key] = _beside(path.parent, fields[key])
     model = fields.get("model")

@@ -1,4 +1,4 @@
-"""The order of an experiment's runs. object run can be found from its number, so none is stored."""
+"""The order of an experiment's runs. Any run can be found from its number, so none is stored."""
 
 import bisect
 import itertools
@@ -16,13 +16,21 @@ class Design:
 
     In sequential order the last variable changes fastest and repetitions are adjacent. Otherwise
     the first changes fastest and the whole design repeats. Both are as in BehaviorSpace.
+    The variables that go `together` are the columns of one table, and so count as one.
     """
 
-    def __init__(self, blocks: Sequence[Block], repetitions: int, sequential: bool) -> None:
+    def __init__(
+        self,
+        blocks: Sequence[Block],
+        repetitions: int,
+        sequential: bool,
+        together: Sequence[str] = (),
+    ) -> None:
+        self._followers = dict.fromkeys(together[1:], together[0]) if together else {}
         self.blocks = blocks
         self.repetitions = repetitions
         self.sequential = sequential
-        sizes = [math.prod(len(values) for values in block.values()) for block in blocks]
+        sizes = [math.prod(len(block[name]) for name in self._leaders(block)) for block in blocks]
         self._starts = [0, *itertools.accumulate(sizes)]
         self.settings = self._starts[-1]
         self.runs = self.settings * repetitions
@@ -45,11 +53,15 @@ class Design:
         block = self.blocks[index]
         # The number within the block is read like digits, with one digit for each variable.
         rest = number - self._starts[index]
-        fastest_first = list(block)[::-1] if self.sequential else list(block)
+        fastest_first = self._leaders(block)[::-1] if self.sequential else self._leaders(block)
         positions = {}
         for name in fastest_first:
             rest, positions[name] = divmod(rest, len(block[name]))
+        positions |= {name: positions[leader] for name, leader in self._followers.items()}
         return {name: values[positions[name]] for name, values in block.items()}
+
+    def _leaders(self, block: Block) -> list[str]:
+        return [name for name in block if name not in self._followers]
 
     def varied(self) -> list[str]:
         """The variables that aren't the same in all runs."""

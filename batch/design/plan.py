@@ -54,7 +54,7 @@ class Plan:
         self.stand_ins: dict[FileName, str] = dict(stand_ins.items()) if stand_ins else {}
         self.said: dict[str, None] = {}  # the warnings so far, as a set that keeps their order
 
-        self.variables = Variables(self.model, experiment)
+        self.variables = Variables(self.model, experiment, self.seed)
         self._step_limit = self._checked_step_limit()
         self.defaults = self._defaults_in_use()
         self._changed_defaults = {
@@ -62,7 +62,7 @@ class Plan:
             for name, value in changed_defaults(self.model).items()
             if name in self.defaults
         }
-        self.design = Design(self.variables.blocks, experiment.repetitions, experiment.sequential)
+        self.design = self._design()
 
         parameters = parameter_columns(self.model, self.variables)
         self.metrics = self._metrics()
@@ -75,6 +75,22 @@ class Plan:
         self.agent_fields = self._agent_fields()
         self._warn_of_idle_variables()
         self._warn_of_identical_repetitions()
+
+    def _design(self) -> Design:
+        order = self.experiment.repetitions, self.experiment.sequential
+        return Design(self.variables.blocks, *order, self.variables.together)
+
+    def use_seed(self, seed: int) -> None:
+        """In place of one that was chosen at random. Samples rest on it too."""
+        self.seed = seed
+        if self.variables.ranges:
+            self.variables = Variables(self.model, self.experiment, seed)
+            self.design = self._design()
+            self._recorded.clear()
+
+    def require_samples(self) -> None:
+        if self.variables.ranges and not self.variables.together:
+            raise InputError("say how many samples to take from the ranges, with --samples")
 
     # Checking the experiment
 

@@ -40,6 +40,13 @@ def describe_experiment(plan: Plan) -> dict[str, object]:
         "vary": checked_values(experiment.vary, variables.common),
         "sub_experiments": list(map(checked_values, experiment.sub_experiments, variables.blocks)),
     }
+    if variables.ranges:
+        ranges = [one.portable() for one in variables.ranges.values()]
+        described["ranges"] = dict(zip(experiment.ranges, ranges, strict=True))
+        described |= {"samples": experiment.samples, "design": experiment.design}
+    elif variables.together:  # the values themselves, so that the file is needed no more
+        table = variables.blocks[0]
+        described["settings"] = {variables.labels[name]: table[name] for name in variables.together}
     for key in _FIELDS_AS_GIVEN:
         described[key] = getattr(experiment, key)
     return {key: _portable(value) for key, value in described.items() if value is not None}

@@ -1,6 +1,7 @@
 """The manifest beside a result: what was run, on which code and inputs, and whether it finished."""
 
 import enum
+import hashlib
 import importlib.metadata
 import json
 import os
@@ -49,6 +50,7 @@ class Manifest(TypedDict):
     runs: int
     columns: NotRequired[ColumnNames]  # which the first release didn't write
     defaults: NotRequired[dict[str, object]]  # nor these
+    sample: NotRequired[str]  # a hash of the values that were sampled from ranges, if any were
     sources: dict[str, str]
     inputs: dict[str, str]
     files: dict[str, str]
@@ -67,7 +69,7 @@ def new_manifest(plan: Plan, files: Mapping[str, Path]) -> Manifest:
     packages = ("allerta", "mesa", "numba", "numpy")
     versions = {name: importlib.metadata.version(name) for name in packages}
     versions["python"] = platform.python_version()
-    return {
+    manifest: Manifest = {
         "format": _FORMAT,
         "version": VERSION,
         "experiment": describe_experiment(plan),
@@ -83,6 +85,16 @@ def new_manifest(plan: Plan, files: Mapping[str, Path]) -> Manifest:
         "finished": False,
         "failed_runs": 0,
     }
+    note_seed(manifest, plan)
+    return manifest
+
+
+def note_seed(manifest: Manifest, plan: Plan) -> None:
+    """The seed, and what was sampled with it, which another SciPy might do otherwise."""
+    manifest["seed"] = plan.seed
+    if plan.variables.ranges:
+        values = [list(map(plain, plan.design.blocks[0][name])) for name in plan.variables.together]
+        manifest["sample"] = hashlib.sha256(json.dumps(values).encode()).hexdigest()
 
 
 def _simple_defaults(plan: Plan) -> dict[str, object]:

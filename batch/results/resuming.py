@@ -32,6 +32,8 @@ def differences(old: Manifest, new: Manifest) -> list[str]:
             was_never_the_users = name not in new["sources"] and is_installed_source(name)
             if not (is_library_source(name) or was_never_the_users):
                 found.append(f"the model's source {name} changed")
+        if old.get("sample") != new.get("sample"):
+            found.append("this version of SciPy or NumPy takes other samples from the ranges")
         found += _changed_defaults(old.get("defaults", {}), new.get("defaults", {}))
         for name in _changed(old["inputs"], new["inputs"]):
             found.append(f"the input file {name} changed")

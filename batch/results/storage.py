@@ -125,7 +125,8 @@ class Storage(contextlib.ExitStack):
 
     def _take_over(self, old: manifests.Manifest) -> None:
         if self.plan.experiment.seed is None:
-            self.plan.seed = self.manifest["seed"] = old["seed"]
+            self.plan.use_seed(old["seed"])
+            manifests.note_seed(self.manifest, self.plan)
         if reasons := resuming.differences(old, self.manifest):
             raise InputError(f"can't resume {self.main}: {'; '.join(reasons)}")
         if old.pop("lost_runs", 0):

@@ -74,6 +74,7 @@ class Sweep:
             raise InputError(f"timeout must be a number of seconds above 0, not {timeout}")
         if timeout and workers == 0:
             raise InputError("a timeout needs at least one worker process")
+        plan.require_samples()
         self.plan = plan
         self.done = 0
         self.failed = 0

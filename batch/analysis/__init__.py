@@ -1,0 +1,1 @@
+"""What to make of many runs: sensitivity, calibration and comparison."""
