@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
+import itertools
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from allerta.cli.common import MODEL_HELP, assignments, without_missing
+from allerta.cli.common import MODEL_HELP, assignments, say, without_missing
+from allerta.cli.pictures import numbered
 
 if TYPE_CHECKING:
     from allerta.batch import Experiment
@@ -42,5 +46,28 @@ def experiment_from_flags(
     experiment = with_values(
         experiment, assignments("--set", fixed), {}, assignments("--range", ranges)
     )
-    changes = without_missing(model=load_model(experiment.model), **fields)
+    changes: dict[str, Any] = without_missing(model=load_model(experiment.model), **fields)
     return dataclasses.replace(experiment, **changes)
+
+
+def default_file(experiment: Experiment, purpose: str, latest: bool) -> Path:
+    """A name that is still free, or else the latest one that was used."""
+    from allerta.batch.loading import load_model, short_name
+
+    names = numbered(Path(f"{short_name(load_model(experiment.model))}-{purpose}.csv"))
+    if latest:
+        return next(path for path, after in itertools.pairwise(names) if not _is_used(after))
+    return next(path for path in names if not _is_used(path))
+
+
+def _is_used(path: Path) -> bool:
+    return path.exists() or path.with_suffix(".png").exists()
+
+
+@contextlib.contextmanager
+def saying_how_to_resume(results: Path) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        say(f"interrupted; to go on, repeat the command with --resume ({results})")
+        raise

@@ -16,6 +16,7 @@ from allerta.cli.models import models
 from allerta.cli.network import network
 from allerta.cli.plot import plot
 from allerta.cli.run import run
+from allerta.cli.sensitivity import sensitivity
 from allerta.cli.sweep import sweep
 from allerta.cli.threshold import threshold
 from allerta.cli.web import web
@@ -28,7 +29,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (models, run, sweep, plot, web, network, threshold, fit):
+for command in (models, run, sweep, plot, sensitivity, web, network, threshold, fit):
     app.command()(command)
 
 

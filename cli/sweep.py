@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
-import itertools
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from allerta.cli.analysis import Ranges
+from allerta.cli.analysis import Ranges, default_file
 from allerta.cli.common import (
     MODEL_HELP,
     Engine,
@@ -22,7 +21,7 @@ from allerta.cli.common import (
     assignments,
     without_missing,
 )
-from allerta.cli.pictures import NoPlot, numbered
+from allerta.cli.pictures import NoPlot
 from allerta.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -120,7 +119,7 @@ def sweep(
 ) -> int:
     """Run a model over many settings, on all cores.
 
-    With no experiment, --model, --set, --vary, --range or --settings, this is the reference experiment.
+    With no experiment, no model and no values, this is the reference experiment.
     """
     from allerta.batch.design.description import with_values
     from allerta.batch.design.files import read_parameters
@@ -160,7 +159,7 @@ def sweep(
         tidy=out, table=table, spreadsheet=spreadsheet, stats=stats, lists=lists
     )
     if not targets:
-        targets["tidy"] = str(_default_file(experiment, latest=resume or overwrite))
+        targets["tidy"] = str(default_file(experiment, "sweep", latest=resume or overwrite))
     if resume and is_bare and not changes:
         experiment = _interrupted_experiment(targets) or experiment
     experiment = with_values(experiment, values_in_file, vary={})
@@ -262,17 +261,3 @@ def _interrupted_experiment(targets: dict[str, str]) -> Experiment | None:
     if not manifest.exists():
         raise InputError(f"can't resume {files[0]}: {manifest} is missing")
     return Experiment.load(manifest)
-
-
-def _default_file(experiment: Experiment, latest: bool) -> Path:
-    """A name that is still free, or else the latest one that was used."""
-    from allerta.batch.loading import load_model, short_name
-
-    names = numbered(Path(f"{short_name(load_model(experiment.model))}-sweep.csv"))
-    if latest:
-        return next(path for path, after in itertools.pairwise(names) if not _is_used(after))
-    return next(path for path in names if not _is_used(path))
-
-
-def _is_used(path: Path) -> bool:
-    return path.exists() or path.with_suffix(".png").exists()

@@ -56,7 +56,7 @@ class Range:
         return {"low": self.low, "high": self.high, "log": self.is_log}
 
 
-def read_range(parameter: Parameter, given: object) -> Range:
+def read_range(parameter: Parameter, given: Any) -> Range:
     """From text, a pair of numbers, a table of `low`, `high` and `log`, or a list of choices."""
     is_numeric = parameter.kind in (int, float) and not parameter.choices
     match given:

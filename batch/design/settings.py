@@ -38,7 +38,7 @@ def _as_columns(given: Any) -> Columns:
         given = given.to_dict("list")
     if isinstance(given, list | tuple) and all(isinstance(row, Mapping) for row in given):
         labels = dict.fromkeys(label for row in given for label in row)
-        given = {label: [row[label] for row in given if label in row] for label in labels}
+        given = {label: [row.get(label) for row in given] for label in labels}
     if not isinstance(given, Mapping) or not all(map(_is_column, given.values())):
         raise InputError("settings must be a file, or a table with a column for each parameter")
     return {str(label): list(values) for label, values in given.items()}
