@@ -59,8 +59,12 @@ def _draw(axes: Axes, values: pd.Series, outcomes: pd.Series) -> None:
 
 def _choose_scale(axes: Axes, places: pd.Series) -> None:
     """Values from a log scale crowd at the low end of an even one."""
+    from matplotlib.ticker import LogLocator
+
     low, high = places.min(), places.max()
     if low > 0 and high > 8 * low and places.median() < low + (high - low) / 3.5:
         axes.set_xscale("log")
+        if high < 200 * low:
+            axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes.xaxis.set_major_formatter("{x:g}")
         axes.xaxis.set_minor_formatter("")

@@ -45,9 +45,9 @@ def what_drives_the_result() -> str:
         study spans the reference experiment. The second also lets four of its fixed parameters vary.""",
         table(["Study", "Parameter", "Range", "First order", "Total"], rows),
         """Within the thesis's ranges, risk perception drives the result, and the network's hubs
-        matter much less. About a fifth of the variance is chance, since runs near the
-        threshold may die out or saturate. But the number of links and the infectivity,
-        which the thesis keeps fixed, outweigh risk perception once they vary even this
-        much. The size of the population and the first cases hardly matter.""",
+        matter much less. About a fifth of the variance is chance, since runs near the threshold
+        may die out or saturate. But the number of links and the infectivity, which the thesis
+        keeps fixed, outweigh risk perception once they vary even this much. The size of the
+        population and the first cases hardly matter.""",
         picture("sensitivity", "Sobol indices of the fraction never infected, in two studies"),
     )
