@@ -1,10 +1,13 @@
 """The places where a model reaches into Mesa, whose versions differ."""
 
+import functools
+import operator
 from collections.abc import Callable
 
 import mesa
 
 from allerta.core.model_view import ModelView
+from allerta.core.undefined import values_or_none
 
 
 def take_clock(model: ModelView) -> Callable[[ModelView], None]:
@@ -65,7 +68,9 @@ def keep_records(collector: mesa.DataCollector, count: int) -> None:
 
 def collect_history(model: ModelView) -> mesa.DataCollector:
     """A DataCollector with the model's metrics from tick 0 until now."""
-    collector = mesa.DataCollector({name: name for name in model._metrics})
+    collector = mesa.DataCollector(
+        {name: functools.partial(_report, name) for name in model._metrics}
+    )
     twin = model
     if model.ticks:
         model_class: Callable[..., ModelView] = type(model)
@@ -74,6 +79,7 @@ def collect_history(model: ModelView) -> mesa.DataCollector:
     while twin.ticks < model.ticks:
         twin.step()
         collector.collect(twin)
+    model._asker.said |= twin._asker.said
     if _fingerprint(twin) != _fingerprint(model):
         raise RuntimeError(
             "this run was changed by hand, so its history can't be repeated; "
@@ -82,5 +88,10 @@ def collect_history(model: ModelView) -> mesa.DataCollector:
     return collector
 
 
+def _report(name: str, model: ModelView) -> object:
+    (value,) = values_or_none(model, {name: operator.attrgetter(name)}, model._asker.warn)
+    return value
+
+
 def _fingerprint(model: ModelView) -> str:
-    return repr([model.random.position, *(getattr(model, name) for name in model._metrics)])
+    return repr([model.random.position, *(_report(name, model) for name in model._metrics)])

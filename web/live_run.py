@@ -141,7 +141,7 @@ class LiveRun:
             card = inspector.card(population, self.selected, scene.rows)
         message: Message = {
             "first": first,
-            "rows": [view.for_json(row) for row in self.history[first:]],
+            "rows": [_with_gaps(row) for row in self.history[first:]],
             "legend": [[entry.label, entry.colour, entry.number] for entry in scene.legend],
             "agent": card,
             "reason": None if self.model.running else str(self.model.stop_reason or "stopped"),
@@ -161,6 +161,12 @@ class LiveRun:
         lines = [tidy_line(["step", *self.plan.columns.metrics])]
         lines += [tidy_line([step, *row]) for step, row in enumerate(self.history)]
         return "".join(lines).encode(errors="backslashreplace")
+
+
+def _with_gaps(row: list[Plain]) -> list[float | str | None]:
+    """A row for the browser, where a metric that is undefined is null."""
+    cells = zip(row, view.for_json(row), strict=True)
+    return [None if value is None else cell for value, cell in cells]
 
 
 def _require_room_for(network: Network) -> None:

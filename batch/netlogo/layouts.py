@@ -128,7 +128,8 @@ class Stats(_NetLogoLayout):
         for step, *values in result.rows:
             self._spool.add(self.setting_of(result.run), cast("int", step), values)
             for shapes, value in zip(self._shapes, values, strict=True):
-                shapes.add(_shape(value))
+                if value is not None:
+                    shapes.add(_shape(value))
         return ""
 
     def tail(self) -> Iterator[str]:
@@ -211,6 +212,8 @@ def _mean_and_deviation(values: list[Plain]) -> list[Plain]:
         places = [_numbers_in(place) for place in itertools.zip_longest(*lists)]
         return [_java_list(map(_mean, places)), _java_list(map(_deviation, places))]
     numbers = _numbers_in(values)
+    if not numbers:  # the metric is undefined at this step in every run
+        return [None, None]
     deviation = _deviation(numbers)
     return [_mean(numbers), "N/A" if deviation is None else deviation]
 

@@ -5,11 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from allerta.batch.design.plain import Plain, plain, plain_list
+from allerta.batch.design.description import OfModel
+from allerta.batch.design.plain import Plain, plain_list
 from allerta.batch.design.plan import Plan
 from allerta.batch.results.result import Result, Row
 from allerta.core import CompileError, Model
 from allerta.core.inspection import fields_of, population_of, rows_in_use, rows_of, stop
+from allerta.core.undefined import values_or_none
 from allerta.support.errors import describe
 
 _ROWS_OF_A_LARGE_MODEL = 20_000
@@ -47,7 +49,7 @@ def measurements(plan: Plan, model: Model) -> Iterator[Row]:
     """Step a model to its end. The last step is always measured."""
     measures_along = plan.measures_along
     while True:
-        if plan.stop_when and model.running and plan.stop_when(model):
+        if model.running and _holds(plan, model, "the stop condition", plan.stop_when):
             stop(model, "condition")
         if not model.running or (measures_along and _is_due(plan, model)):
             yield [model.ticks, *measure(plan, model)]
@@ -57,15 +59,23 @@ def measurements(plan: Plan, model: Model) -> Iterator[Row]:
 
 
 def measure(plan: Plan, model: Model) -> list[Plain]:
-    """The plan's metrics, as the model has them now."""
-    return [plain(metric(model)) for metric in plan.metrics.values()]
+    """The plan's metrics, as the model has them now. One that is undefined is None."""
+    return plain_list(values_or_none(model, plan.metrics, plan.warn))
 
 
 def _is_due(plan: Plan, model: Model) -> bool:
     every = plan.experiment.measure_every
     if every and model.ticks % every == 0:
         return True
-    return bool(plan.measure_when and plan.measure_when(model))
+    return _holds(plan, model, "the condition for measuring", plan.measure_when)
+
+
+def _holds(plan: Plan, model: Model, name: str, condition: OfModel | None) -> bool:
+    """A condition doesn't hold while it is undefined."""
+    if condition is None:
+        return False
+    (value,) = values_or_none(model, {name: condition}, plan.warn)
+    return bool(value)
 
 
 def _agent_columns(model: Model, fields: list[str]) -> list[list[Plain]]:

@@ -113,7 +113,7 @@ class Crashing(Coins):
 
     @metric
     def soundness(self):
-        return 1 / (not self.spoilt)
+        return self.misspelt if self.spoilt else 1
 
 
 @pytest.mark.parametrize("trouble", ["step", "last step", "metric"])

@@ -103,6 +103,7 @@ function paintCurve(context, { xs, ys, faint, dashed, isPath }, x, y, lastX, pix
   context.beginPath();
   // Where many points share a pixel, their lowest and highest are drawn, so no peak is lost.
   for (let i = 0; i < count; i += stride) {
+    if (xs && xs[i] === null) continue;
     const some = ys.slice(i, Math.min(i + stride, count)).filter((value) => typeof value === "number");
     const shown = some.length > 1 ? [Math.min(...some), Math.max(...some)] : some;
     for (const value of shown) context.lineTo(x(xs ? xs[i] : i), y(value));

@@ -51,7 +51,7 @@ class Monitors {
     // At first: those that have a theory; or the first two numbers, if they can share an axis.
     if (!this.plotted && rows.length) {
       const where = (holds) => this.metrics.flatMap(({ name }, index) => (holds(name, rows[0][index]) ? [index] : []));
-      const [a, b] = where((_, value) => typeof value === "number" || value === "nan");
+      const [a, b] = where((_, value) => typeof value === "number" || value === "nan" || value === null);
       const firstTwo = [a, rows[0][a] <= 1 === rows[0][b] <= 1 ? b : undefined].filter((index) => index !== undefined);
       const explained = where((name) => name in this.theory);
       this.plotted = new Set(explained.length > 1 ? explained : firstTwo);
