@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from allerta.batch.design.columns import LEADING_COLUMNS
 from allerta.batch.loading import library, load_model
+from allerta.batch.results.frames import (
+    Results,
+    as_frame,
+    column_named,
+    final_rows,
+    hashable,
+    variables_and_metrics,
+)
 from allerta.batch.results.manifest import manifest_path, read_manifest
 from allerta.batch.results.predictions import LONGEST_THEORY, theory_for
-from allerta.batch.results.reading import read_results
-from allerta.batch.results.summary import means
+from allerta.batch.results.summary import means, means_and_runs
 from allerta.core import InputError, Model
 from allerta.core.inspection import metrics_of
-from allerta.core.parameters import look_up
 from allerta.plots.means import plot_heat_map, plot_intervals
+from allerta.plots.samples import plot_samples
 from allerta.plots.series import add_theory, plot_paths, plot_series
 from allerta.plots.style import COLOURS
 from allerta.support.errors import suggest
@@ -30,7 +34,7 @@ KINDS = ("means", "series", "heatmap", "phase")
 
 
 def plot_results(
-    results: pd.DataFrame | str | os.PathLike[str],
+    results: Results,
     metric: str | None = None,
     *,
     kind: str | None = None,
@@ -47,8 +51,8 @@ def plot_results(
     a series from a file gets it unasked, if the manifest names a model of the library.
     """
     frame = _measurements(results, encoding)
-    variables, metrics = _variables_and_metrics(frame)
-    metric = _column_named(metric, metrics, "metric") if metric else metrics[0]
+    variables, metrics = variables_and_metrics(frame)
+    metric = column_named(metric, metrics, "metric") if metric else metrics[0]
     kind = _checked_kind(kind, frame, has_axes=bool(x or y))
     if kind == "phase":
         return plot_paths(frame, variables, *_phase_axes(metrics, x, y))
@@ -66,8 +70,9 @@ def plot_results(
                     raise
         return figure
 
-    final = _final_rows(frame)
-    table = means(final, variables, metric)
+    final = final_rows(frame)
+    _require_values(final, metric, "at the end")
+    table = means_and_runs(final, variables, metric)
     if asked_for:
         table["theory"] = _final_theory(asked_for, final, variables, metric)
     return plot_means(table, variables, label, kind=kind, x=x, y=y)
@@ -82,7 +87,7 @@ def plot_means(
     x: str | None = None,
     y: str | None = None,
 ) -> Figure:
-    """Draw a table from `means` or from a `Summary`."""
+    """Draw a table from `means_and_runs` or from a `Summary`."""
     levels = {name: table.index.get_level_values(name).unique() for name in variables}
     axes = _in_order_of_axes(levels, x, y)
     if kind is None and len(axes) == 2 and (y or len(levels[axes[1]]) > len(COLOURS)):
@@ -96,6 +101,14 @@ def plot_means(
     return plot_heat_map(table, axes[0], axes[1], label)
 
 
+def plot_sampled(results: Results, names: list[str], model: type[Model]) -> Figure:
+    """Draw the first metric's final values against each of the parameters that were sampled."""
+    final = final_rows(_measurements(results, encoding=""))
+    _, (metric, *_) = variables_and_metrics(final)
+    _require_values(final, metric, "at the end")
+    return plot_samples(final, names, metric, label_of(model, metric))
+
+
 def label_of(model: type[Model] | None, metric: str) -> str:
     """A metric's help if that is short enough for an axis, and otherwise its name."""
     declared = metrics_of(model).get(metric) if model else None
@@ -107,36 +120,15 @@ def label_of(model: type[Model] | None, metric: str) -> str:
 # What the results hold
 
 
-def _measurements(results: pd.DataFrame | str | os.PathLike[str], encoding: str) -> pd.DataFrame:
+def _measurements(results: Results, encoding: str) -> pd.DataFrame:
     """The rows that have a step, which those of failed runs don't."""
-    frame = (
-        results if isinstance(results, pd.DataFrame) else read_results(results, encoding=encoding)
-    )
-    if "step" not in frame or not frame["step"].notna().any():
-        raise InputError("these results have no measurements to draw")
-    frame = frame[frame["step"].notna()]
-    return frame if "run" in frame else frame.assign(run=1)
+    frame = as_frame(results, encoding)
+    return frame[frame["step"].notna()]
 
 
-def _variables_and_metrics(frame: pd.DataFrame) -> tuple[list[str], list[str]]:
-    """The columns before `step` that vary, and those after it that hold numbers."""
-    columns = list(frame.columns)
-    step = columns.index("step")
-    variables = []
-    for name in columns[:step]:
-        if name not in (*LEADING_COLUMNS, "random_seed") and frame[name].astype(str).nunique() > 1:
-            variables.append(name)
-    metrics = []
-    for name in columns[step + 1 :]:
-        if name not in ("run", "stop_reason") and pd.api.types.is_numeric_dtype(frame[name]):
-            metrics.append(name)
-    if not metrics:
-        raise InputError("these results have no metric that is a number")
-    return variables, metrics
-
-
-def _final_rows(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame.drop_duplicates("run", keep="last")
+def _require_values(frame: pd.DataFrame, metric: str, when: str) -> None:
+    if frame[metric].isna().all():
+        raise InputError(f"{metric} has no value {when} of any run")
 
 
 def _first_row_of_each_setting(frame: pd.DataFrame, variables: list[str]) -> pd.DataFrame:
@@ -145,7 +137,7 @@ def _first_row_of_each_setting(frame: pd.DataFrame, variables: list[str]) -> pd.
     return frame.groupby(variables, sort=False).head(1)
 
 
-def _library_model(results: pd.DataFrame | str | os.PathLike[str]) -> type[Model] | None:
+def _library_model(results: Results) -> type[Model] | None:
     """Only the library's, so that drawing someone's results never runs their code."""
     if isinstance(results, pd.DataFrame):
         return None
@@ -157,13 +149,6 @@ def _library_model(results: pd.DataFrame | str | os.PathLike[str]) -> type[Model
 
 
 # What to draw
-
-
-def _column_named(name: str, columns: Collection[str], what: str) -> str:
-    """A formula's column is found only by its exact text, and the others in either spelling."""
-    if name in columns:
-        return name
-    return look_up(str(name), dict.fromkeys(columns), what)
 
 
 def _checked_kind(kind: str | None, frame: pd.DataFrame, has_axes: bool) -> str | None:
@@ -182,9 +167,9 @@ def _checked_kind(kind: str | None, frame: pd.DataFrame, has_axes: bool) -> str 
 def _phase_axes(metrics: list[str], x: str | None, y: str | None) -> tuple[str, str]:
     """The metrics that were named, and otherwise the first ones that are left."""
     if x:
-        x = _column_named(x, metrics, "metric")
+        x = column_named(x, metrics, "metric")
     if y:
-        y = _column_named(y, metrics, "metric")
+        y = column_named(y, metrics, "metric")
     others = iter([name for name in metrics if name not in (x, y)])
     x = x or next(others, None)
     y = y or next(others, None)
@@ -203,7 +188,7 @@ def _in_order_of_axes(levels: dict[str, pd.Index], x: str | None, y: str | None)
         is_text = levels[name].dtype.kind not in "if"
         return is_text, -len(levels[name])
 
-    chosen = [_column_named(name, levels, "variable") for name in (x, y) if name]
+    chosen = [column_named(name, levels, "variable") for name in (x, y) if name]
     axes = list(dict.fromkeys([*chosen, *sorted(levels, key=rank)]))
     if y and not x and len(axes) > 1:
         axes[0], axes[1] = axes[1], axes[0]
@@ -214,14 +199,16 @@ def _in_order_of_axes(levels: dict[str, pd.Index], x: str | None, y: str | None)
 
 
 def _series(frame: pd.DataFrame, variables: list[str], metric: str, label: str) -> Figure:
-    values = frame[metric].astype(float)
+    _require_values(frame, metric, "at any step")
+    runs = frame[["run"]].assign(value=frame[metric].astype(float))
+    runs.index = pd.MultiIndex.from_arrays(
+        [*(frame[name].map(hashable) for name in variables), frame["step"]]
+    )
     return plot_series(
         means(_without_stray_endings(frame, variables), [*variables, "step"], metric),
-        means(_final_rows(frame), variables, metric),
+        runs,
         variables,
         label,
-        extremes=(values.min(), values.max()),
-        some_stopped_early=frame.groupby("run")["step"].max().nunique() > 1,
     )
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from allerta.batch.plots import label_of, plot_means, plot_results
+from allerta.batch.plots import label_of, plot_means, plot_results, plot_sampled
 from allerta.batch.results.files import WriteError
 from allerta.batch.results.summary import Summary
 from allerta.batch.running.sweep import Sweep
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SETTINGS_SHOWN = 100
+_SAMPLED_SETTINGS_SHOWN = 10
 _MOST_SETTINGS_AS_SERIES = 12
 _LARGEST_FILE_READ_BACK = 50_000_000
 
@@ -83,16 +84,17 @@ def _report(sweep: Sweep, picture: Path | None) -> None:
 
 
 def _summary_text(summary: Summary, table: pd.DataFrame) -> str:
+    shown = _SAMPLED_SETTINGS_SHOWN if summary.plan.variables.together else _SETTINGS_SHOWN
     rows = [[*summary.variables, "runs", str(summary.metric), "95% interval"]]
-    for key, row in table.head(_SETTINGS_SHOWN).iterrows():
+    for key, row in table.head(shown).iterrows():
         values = [spell(value) for value in key] if summary.variables else []
         interval = ""
         if not math.isnan(row["low"]):
             interval = f"{_rounded(row['low'])} to {_rounded(row['high'])}"
         rows.append([*values, str(int(row["count"])), _rounded(row["mean"]), interval])
     text = columns(rows)
-    if len(table) > _SETTINGS_SHOWN:
-        text += f"\n(the first {_SETTINGS_SHOWN} settings)"
+    if len(table) > shown:
+        text += f"\n(the first {shown} settings)"
     return text
 
 
@@ -104,8 +106,14 @@ def _draw(sweep: Sweep, table: pd.DataFrame) -> Figure:
     """From the summary's table; or from the results, where the summary doesn't have enough."""
     plan, summary, paths = sweep.plan, sweep.summaries[0], sweep.storage.paths
     results = paths.get("tidy") or paths.get("table")
-    needs_results = plan.measures_along or not len(table)
-    if needs_results and results and results.stat().st_size < _LARGEST_FILE_READ_BACK:
+    if results and results.stat().st_size >= _LARGEST_FILE_READ_BACK:
+        results = None
+    if sampled := [name for name in plan.variables.together if name in summary.variables]:
+        if not results:
+            limit = _LARGEST_FILE_READ_BACK // 10**6
+            raise InputError(f"samples are drawn from a CSV or a table of less than {limit} MB")
+        return plot_sampled(results, sampled, plan.model)
+    if results and (plan.measures_along or not len(table)):
         too_many_series = plan.measures_along and plan.design.settings > _MOST_SETTINGS_AS_SERIES
         return plot_results(results, kind="means" if too_many_series else None)
     if not summary.complete or not len(table):

@@ -10,52 +10,82 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from allerta.plots.curves import LINE_WIDTH, colour_of, dashes_of, label_axes, split_into_curves
-from allerta.plots.style import NOTE, THEORY, house_style, new_figure
+from allerta.plots.style import NOTE, THEORY, add_notes, house_style, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _FAINT = 0.35
+_MOST_RUNS_DRAWN = 60  # in all; more would hide the means
+_MOST_RUNS_OF_A_SETTING = 20
 
 
-def plot_series(
-    by_step: pd.DataFrame,
-    final: pd.DataFrame,
-    by: list[str],
-    label: str,
-    *,
-    extremes: tuple[float, float],
-    some_stopped_early: bool,
-) -> Figure:
-    """The mean against time with its band, for each setting.
+def plot_series(by_step: pd.DataFrame, runs: pd.DataFrame, by: list[str], label: str) -> Figure:
+    """The mean against time with its band, over thin lines for the first runs, for each setting.
 
-    `by_step` is a table of means indexed by the variables `by` and the step, and `final` one
-    indexed by `by` alone. `extremes` are the lowest and the highest value of any run.
+    Both tables are indexed by the variables `by` and the step. `by_step` is a table of means, and
+    `runs` has the `run` and the `value` of every measurement.
     """
-    curves = zip(split_into_curves(by_step, by), split_into_curves(final, by), strict=False)
-    lowest, highest = extremes
-    margin = 0.05 * (highest - lowest) or 1
+    settings = split_into_curves(runs, by)
+    counts = pd.Series([part["run"].nunique() for _, part in settings])
+    most_drawn = min(_MOST_RUNS_OF_A_SETTING, _MOST_RUNS_DRAWN // len(settings))
+    notes = []
+    if counts.max() > 1:
+        notes.append(
+            "thin: runs" if counts.max() <= most_drawn else f"thin: {most_drawn} runs each"
+        )
+    is_any_faint = False
     with new_figure() as figure:
         axes = figure.add_subplot()
-        for number, ((name, part), (_, ends)) in enumerate(curves):
-            _draw_setting(axes, number, name, part, runs=ends["count"].iloc[0])
-        label_axes(axes, by, "step", label, final["count"])
+        for number, (name, part) in enumerate(settings):
+            table = _means_of(part, by_step)
+            is_any_faint |= _draw_mean(axes, number, name, table, counts[number])
+            if counts[number] > 1:
+                _draw_runs(axes, number, part, most_drawn)
+        label_axes(axes, by, "step", label, counts)
         axes.locator_params("x", integer=True)
-        axes.set_ylim(lowest - margin, highest + margin)
-        if some_stopped_early:
-            axes.set_title("faint: some runs have stopped", loc="right", **NOTE)
+        _fit_to(axes, runs["value"])
+        if is_any_faint:
+            notes.append("faint: mean of fewer runs")
+        add_notes(axes, *notes)
     return figure
 
 
-def _draw_setting(axes: Axes, number: int, name: str, table: pd.DataFrame, runs: int) -> None:
-    """Once some runs have stopped, the mean is of the others alone, and is drawn faintly."""
-    table = table.sort_index(level="step")
-    steps = table.index.get_level_values("step")
-    has_all_runs = table["count"] == runs
-    last_with_all = steps[has_all_runs].max() if has_all_runs.any() else -1
-    _draw_stretch(axes, number, name, table[has_all_runs], faint=False)
-    _draw_stretch(axes, number, None, table[steps >= last_with_all], faint=True)
+def _means_of(runs: pd.DataFrame, by_step: pd.DataFrame) -> pd.DataFrame:
+    """One setting's means. A step where no run has a value gets an empty row, to leave a gap."""
+    values = runs["value"].groupby(level=runs.index.names).count()
+    table = by_step.reindex(values.index)
+    return table[table["mean"].notna() | (values == 0)]
+
+
+def _fit_to(axes: Axes, values: pd.Series) -> None:
+    """The band of a few runs can be far wider than the runs themselves."""
+    finite = values[np.isfinite(values)]
+    if len(finite):
+        margin = 0.05 * (finite.max() - finite.min()) or 1
+        axes.set_ylim(finite.min() - margin, finite.max() + margin)
+
+
+def _draw_runs(axes: Axes, number: int, runs: pd.DataFrame, most: int) -> None:
+    first = runs[runs["run"].isin(runs["run"].unique()[:most])]
+    for _, run in first.groupby("run"):
+        steps = run.index.get_level_values("step")
+        axes.plot(steps, run["value"], color=colour_of(number), lw=0.4, alpha=0.3, zorder=1)
+
+
+def _draw_mean(axes: Axes, number: int, name: str, table: pd.DataFrame, runs: int) -> bool:
+    """Where some runs have stopped or have no value, the mean of the others is drawn faintly.
+
+    Say whether any of it is.
+    """
+    has_all = table["count"] == runs
+    has_some = table["count"] < runs
+    _draw_stretch(axes, number, name, table.where(has_all), faint=False)
+    if has_some.any():
+        joined_up = has_some.rolling(3, center=True, min_periods=1).max() > 0
+        _draw_stretch(axes, number, None, table.where(joined_up), faint=True)
+    return bool(has_some.any())
 
 
 def _draw_stretch(
@@ -94,10 +124,7 @@ def add_theory(figure: Figure, curves: Sequence[NDArray[np.float64]], last_step:
             low = min(low, curve.min())
             high = max(high, 1.03 * curve.max())
         axes.set_ylim(low, high)
-        note = "dotted: theory"
-        if axes.get_title("right"):
-            note += "; faint: some runs stopped"
-        axes.set_title(note, loc="right", fontsize=8.5, color=NOTE["color"])
+        add_notes(axes, "dotted: theory")
 
 
 def plot_paths(results: pd.DataFrame, by: list[str], x: str, y: str) -> Figure:

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, TypedDict
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -52,6 +53,12 @@ def new_figure(width: float = 7, height: float = 4.4) -> Iterator[Figure]:
 
     with house_style():
         yield Figure(figsize=(width, height), dpi=140, layout="constrained")
+
+
+def add_notes(axes: Axes, *notes: str) -> None:
+    """Say what the marks mean, in small print at the top right, after what is there already."""
+    lines = [*axes.get_title("right").splitlines(), *notes]
+    axes.set_title("\n".join(lines), loc="right", fontsize=8.5, color=NOTE["color"])
 
 
 def words(name: object) -> str:

@@ -19,6 +19,7 @@ MAX_SETTINGS = 500
 MAX_RUNS = 10_000
 RUN_SECONDS = 300.0
 _REPORT_SECONDS = 0.25
+_MOST_DOTS = 2000  # in a chart
 
 
 class LiveSweep:
@@ -91,11 +92,12 @@ class LiveSweep:
 
 
 def _rows(summary: Summary) -> list[list[object]]:
-    """For each setting: a list of its values, and then the count, the mean and the interval."""
+    """For each setting: a list of its values, the count, the mean, the interval, and some runs."""
     rows: list[list[object]] = []
-    for key, *numbers in summary.table()[["count", "mean", "low", "high"]].itertuples():
+    table = summary.table()[["count", "mean", "low", "high", "runs"]]
+    for key, *numbers, runs in table.itertuples():
         values = for_json(key) if summary.variables else []
-        rows.append([values, *for_json(numbers)])
+        rows.append([values, *for_json(numbers), for_json(runs[: _MOST_DOTS // len(table)])])
     return rows
 
 

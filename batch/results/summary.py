@@ -1,37 +1,53 @@
 """Means and 95% intervals for each setting, kept up to date as results arrive."""
 
 import math
+from array import array
 from collections.abc import Hashable
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import special
+from pandas.api.typing import SeriesGroupBy
 
-from allerta.batch.design.plain import Plain, plain
+from allerta.batch.design.plain import plain
 from allerta.batch.design.plan import Plan
+from allerta.batch.results.frames import hashable
+from allerta.batch.results.intervals import with_intervals
 from allerta.batch.results.result import Result
 
 MAX_SETTINGS = 10_000
+RUNS_KEPT = 100  # of each setting, to draw. Each has its own seed, so the first are a fair sample.
 
 
-@dataclass
 class _Tally:
-    """A running mean and spread, by Welford's update, which stays accurate for close values."""
+    """Running moments, by Welford's kind of update, which stays accurate for close values."""
 
-    count: int = 0
-    mean: float = 0.0
-    squares: float = 0.0  # of the deviations from the mean, summed
+    COLUMNS = ("count", "mean", "second", "third", "min", "max")
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.mean = 0.0
+        self.squares = 0.0  # of the deviations from the mean, summed
+        self.cubes = 0.0
+        self.lowest = math.inf
+        self.highest = -math.inf
+        self.first_runs = array("d")
 
     def add(self, value: float) -> None:
-        from_old_mean = value - self.mean
         self.count += 1
-        self.mean += from_old_mean / self.count
-        self.squares += from_old_mean * (value - self.mean)
+        from_old_mean = value - self.mean
+        move = from_old_mean / self.count
+        self.mean += move
+        new_squares = from_old_mean * (value - self.mean)
+        self.cubes += move * (new_squares * (self.count - 2) - 3 * self.squares)
+        self.squares += new_squares
+        self.lowest = min(self.lowest, value)
+        self.highest = max(self.highest, value)
+        if self.count <= RUNS_KEPT:
+            self.first_runs.append(value)
 
-    @property
-    def deviation(self) -> float:
-        return math.sqrt(self.squares / (self.count - 1)) if self.count > 1 else math.nan
+    def row(self) -> tuple[float, ...]:
+        second, third = self.squares / self.count, self.cubes / self.count
+        return self.count, self.mean, second, third, self.lowest, self.highest
 
 
 class Summary:
@@ -67,33 +83,44 @@ class Summary:
         if setting != self._last_setting:
             values = self.plan.design.setting(setting)
             self._last_setting = setting
-            self._last_key = tuple(_hashable(plain(values[name])) for name in self.variables)
+            self._last_key = tuple(hashable(plain(values[name])) for name in self.variables)
         return self._last_key
 
     def table(self) -> pd.DataFrame:
-        """Indexed like the result of `means`."""
-        rows = [(tally.count, tally.mean, tally.deviation) for tally in self._tallies.values()]
+        """Like the result of `means_and_runs`."""
+        tallies = self._tallies.values()
         index = None
         if self.variables:
             index = pd.MultiIndex.from_tuples(list(self._tallies), names=self.variables)
-        return _with_intervals(pd.DataFrame(rows, index, ["count", "mean", "std"]))
+        moments = pd.DataFrame([tally.row() for tally in tallies], index, _Tally.COLUMNS)
+        return with_intervals(moments).assign(runs=[tally.first_runs for tally in tallies])
 
 
 def means(results: pd.DataFrame, by: list[str], metric: str) -> pd.DataFrame:
-    """The `count`, `mean`, `low` and `high` of a metric, indexed by the columns `by`."""
+    """The `count`, `mean`, `low` and `high` of a metric, indexed by the columns `by`.
+
+    Empty cells aren't counted, and a group that has nothing else gets no row.
+    """
+    results = results[results[metric].notna()]
     values = results[metric].astype(float)
-    keys = [results[name].map(_hashable) for name in by]
+    groups = _grouped(values, results, by)
+    moments = groups.agg(["count", "mean", "min", "max"])
+    deviations = values - groups.transform("mean")
+    powers = pd.DataFrame({"second": deviations**2, "third": deviations**3})
+    moments[["second", "third"]] = powers.groupby(groups.ngroup(), sort=False).mean().to_numpy()
+    return with_intervals(moments)
+
+
+def means_and_runs(results: pd.DataFrame, by: list[str], metric: str) -> pd.DataFrame:
+    """The same, with the values of each group's first runs in a column `runs`."""
+    results = results[results[metric].notna()]
+    groups = _grouped(results[metric].astype(float), results, by)
+    return means(results, by, metric).assign(
+        runs=groups.agg(lambda runs: list(runs.head(RUNS_KEPT)))
+    )
+
+
+def _grouped(values: pd.Series, results: pd.DataFrame, by: list[str]) -> SeriesGroupBy:
+    keys = [results[name].map(hashable) for name in by]
     all_in_one = np.zeros(len(values))
-    table = values.groupby(keys or all_in_one, sort=False).agg(["count", "mean", "std"])
-    return _with_intervals(table.query("count > 0"))
-
-
-def _with_intervals(table: pd.DataFrame) -> pd.DataFrame:
-    """Student's t interval for the mean. A single run has none."""
-    count = table["count"].astype(float)
-    reach = special.stdtrit(count - 1, 0.975) * table["std"] / np.sqrt(count)
-    return table.assign(low=table["mean"] - reach, high=table["mean"] + reach)
-
-
-def _hashable(value: Plain) -> Hashable:
-    return str(value) if isinstance(value, list) else value
+    return values.groupby(keys or all_in_one, sort=False)

@@ -102,15 +102,18 @@ def test_other_files_are_refused(write, text):
         read_results(write("other.csv", text))
 
 
-def test_means_are_drawn_with_students_intervals(lucky):
-    results = lucky(vary={"label": ["$a", "b$"], "scale": [1, 2, 4]}, metrics=["luck * scale"])
+def test_means_are_drawn_with_their_intervals_and_runs(lucky):
+    results = lucky(vary={"label": ["$a", "b$"], "scale": [1, 2, -4]}, metrics=["luck * scale"])
     (axes,) = plot_results(results).axes
     assert [text.get_text() for text in axes.get_legend().get_texts()] == ["$a", "b$"]
     line, _, (bars,) = axes.containers[1]
     last = results["luck * scale"][-4:]
-    assert line.get_xydata()[-1].tolist() == pytest.approx([4, last.mean()])
+    assert line.get_xdata() == pytest.approx([-4, 1, 2], abs=0.1)  # beside the other curve
+    assert line.get_ydata()[0] == pytest.approx(last.mean())
     interval = stats.ttest_1samp(last, 0).confidence_interval()
-    assert bars.get_segments()[-1][:, 1].tolist() == pytest.approx(list(interval))
+    assert bars.get_segments()[0][:, 1].tolist() == pytest.approx(list(interval))
+    across, up = axes.collections[-1].get_offsets()[:4].T
+    assert (across.mean(), up.tolist()) == (pytest.approx(line.get_xdata()[0]), last.tolist())
 
 
 def test_a_time_series_has_a_band_for_each_setting(lucky):

@@ -16,8 +16,8 @@ function niceTicks(low, high, count, whole) {
 
 function valueRange(series, lastX) {
   let [low, high] = [0, -Infinity];
-  for (const { xs, ys, lows, highs } of series) {
-    for (const values of [ys, lows ?? [], highs ?? []]) {
+  for (const { xs, ys, lows, highs, runs } of series) {
+    for (const values of [ys, lows ?? [], highs ?? [], runs?.flat() ?? []]) {
       for (let i = 0; i < values.length && (xs || i <= lastX); i++) {
         if (typeof values[i] !== "number") continue;
         low = Math.min(low, values[i]);
@@ -30,7 +30,7 @@ function valueRange(series, lastX) {
 
 /**
  * `chart` has `series`, `xRange`, `xLabel`, and perhaps `yLabel`, `legendTitle`, `wholeX` and `xNames`.
- * A series has `ys` and `colour`, and perhaps `xs`, `lows`, `highs`, `label`, `faint`, `dashed`
+ * A series has `ys` and `colour`, and perhaps `xs`, `lows`, `highs`, `runs`, `label`, `faint`, `dashed`
  * and `isPath`, which says that `xs` can turn back.
  */
 function paintChart(context, width, height, chart) {
@@ -71,6 +71,7 @@ function paintChart(context, width, height, chart) {
     context.strokeStyle = context.fillStyle = series.colour;
     context.globalAlpha = series.faint ? 0.25 : 1;
     if (!chart.xNames) paintCurve(context, series, x, y, xHigh, right - left);
+    if (series.runs) paintRuns(context, series, x, y);
     if (series.lows) paintIntervals(context, series, x, y);
   }
   context.restore();
@@ -111,6 +112,20 @@ function paintCurve(context, { xs, ys, faint, dashed, isPath }, x, y, lastX, pix
   context.stroke();
   context.setLineDash([]);
   if (count === 1 && typeof ys[0] === "number") context.fillRect(x(xs ? xs[0] : 0) - 2, y(ys[0]) - 2, 4, 4);
+}
+
+/** The values behind each mean, spread a little across so that equal ones can be told apart. */
+function paintRuns(context, { xs, runs }, x, y) {
+  context.save();
+  context.globalAlpha = 0.35;
+  runs.forEach((values, i) => {
+    values.forEach((value, place) => {
+      context.beginPath();
+      context.arc(x(xs[i]) + 14 * ((place + 0.5) / values.length - 0.5), y(value), 2, 0, 2 * Math.PI);
+      context.fill();
+    });
+  });
+  context.restore();
 }
 
 function paintIntervals(context, { xs, ys, lows, highs }, x, y) {

@@ -26,7 +26,7 @@ class ExperimentTab {
         this.fixed, el(".line", {}, this.start, this.cancel), this.progress, this.status),
       el("section.card.means", {},
         el(".line", {}, this.metric, el(".spacer"), this.downloads),
-        el(".plot", {}, this.canvas), el("p.note", {}, "Means and 95% intervals of the value at the end of each run.")),
+        el(".plot", {}, this.canvas), el("p.note", {}, "Means and 95% intervals of the value at the end of each run. The small dots are runs.")),
       el("section.card.figures", {}, this.table));
   }
 
@@ -97,8 +97,8 @@ class ExperimentTab {
     const curves = new Map(this.rows().map(([key]) => [others(key).join(", "), []]));
     for (const row of this.rows().toSorted((a, b) => placeOf(a) - placeOf(b))) curves.get(others(row[0]).join(", ")).push(row);
     const series = [...curves].map(([label, rows], index) => {
-      const [ys, lows, highs] = [2, 3, 4].map((column) => rows.map((row) => row[column]));
-      return { label, xs: rows.map(placeOf), ys, lows, highs, colour: PALETTE[index % PALETTE.length] };
+      const [ys, lows, highs, runs] = [2, 3, 4, 5].map((column) => rows.map((row) => row[column]));
+      return { label, xs: rows.map(placeOf), ys, lows, highs, runs, colour: PALETTE[index % PALETTE.length] };
     });
     const [low, high] = xNames ? [0, xNames.length - 1] : [Math.min(...levels[across]), Math.max(...levels[across])];
     const margin = xNames ? 0.5 : 0.04 * (high - low) || 1;
@@ -119,9 +119,9 @@ class ExperimentTab {
     const line = (tag, cells) => el("tr", {}, cells.map((cell) => el(tag, {}, cell)));
     const short = (value) => (typeof value !== "number" ? value : Math.abs(value) < 10 ? value.toFixed(3) : figure(value));
     this.table.replaceChildren(
-      line("th", [...(this.sweep?.variables ?? []).map(words), "runs", "mean", "±\u00a095%"]),
-      ...this.rows().map(([key, count, mean, , high]) =>
-        line("td", [...key.map(figure), figure(count), short(mean), typeof high === "number" ? short(high - mean) : ""])),
+      line("th", [...(this.sweep?.variables ?? []).map(words), "runs", "mean", "95% interval"]),
+      ...this.rows().map(([key, count, mean, low, high]) =>
+        line("td", [...key.map(figure), figure(count), short(mean), typeof high === "number" ? `${short(low)} to ${short(high)}` : ""])),
     );
   }
 }
