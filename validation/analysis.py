@@ -42,7 +42,8 @@ def what_drives_the_result() -> str:
         "What drives the headline result",
         f"""The headline result is the fraction of people who are never infected. These are its
         [Sobol indices](sensitivity.md), from {SAMPLES:,} samples, with 95% intervals. The first
-        study spans the reference experiment. The second also lets four of its fixed parameters vary.""",
+        study spans the reference experiment. The second also lets four of its fixed parameters
+        vary.""",
         table(["Study", "Parameter", "Range", "First order", "Total"], rows),
         """Within the thesis's ranges, risk perception drives the result, and the network's hubs
         matter much less. About a fifth of the variance is chance, since runs near the threshold

@@ -63,8 +63,11 @@ def test_a_library_is_not_hashed_wherever_it_is(allerta, write, tmp_path, folder
     assert list(source_hashes(load_model("mine.py"))) == ["helper.py", "mine.py"]
 
 
-def test_a_name_that_only_begins_like_one_of_ours_is_the_users():
-    checkout = Path(ownership.__file__).parents[1]
+def test_a_name_that_only_begins_like_one_of_ours_is_the_users(tmp_path, monkeypatch):
+    """As with an editable install, where users may keep their files in the checkout."""
+    checkout = tmp_path
+    monkeypatch.setattr(ownership, "__file__", str(checkout / "support/ownership.py"))
+    monkeypatch.setattr(ownership, "_homes", ownership._homes.__wrapped__)
     assert is_users_file(str(checkout / "models_of_mine/town.py"))
     assert is_users_file(str(checkout / "agents.py"))
     assert not is_users_file(str(checkout / "agents/person.py"))

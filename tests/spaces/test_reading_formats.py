@@ -16,6 +16,7 @@ import scipy.sparse
 from allerta.core import InputError
 from allerta.spaces import read_network
 from allerta.spaces.reading import formats
+from allerta.spaces.reading.columns import Columns
 from allerta.spaces.reading.formats import records
 
 pytestmark = [pytest.mark.one_python, pytest.mark.filterwarnings("error")]
@@ -368,7 +369,7 @@ def test_a_guess_of_lgl_or_of_no_direction_can_be_overridden(read):
     ],
 )
 def test_a_table_is_taken_for_no_other_format(text):
-    assert formats.reader_for(text) is None
+    assert formats.reader_for(text, Columns()) is None
 
 
 def test_attributes_of_any_type_or_none(read):
