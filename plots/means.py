@@ -61,7 +61,7 @@ def _lane_width(places: pd.Series, curves: int, is_numeric: bool) -> float:
     distinct = np.unique(places)
     span = np.ptp(distinct) or 1
     gap = np.diff(distinct).min(initial=span)
-    return float(min(0.02 * span, 0.4 * gap / curves))
+    return float(min(0.03 * span, 0.4 * gap / curves))
 
 
 def _draw_means(axes: Axes, number: int, name: str, table: pd.DataFrame, is_joined: bool) -> None:
@@ -93,7 +93,7 @@ def _draw_runs(axes: Axes, number: int, table: pd.DataFrame, lane: float, most: 
         across += list(place + lane * ((np.arange(len(shown)) + 0.5) / len(shown) - 0.5))
         up += shown
     size = 12 if len(up) <= 300 else 5
-    axes.scatter(across, up, size, color=colour_of(number), alpha=0.4, linewidths=0, zorder=1)
+    axes.scatter(across, up, size, color=colour_of(number), alpha=0.5, linewidths=0, zorder=1)
 
 
 def plot_heat_map(table: pd.DataFrame, x: str, y: str, label: str) -> Figure:

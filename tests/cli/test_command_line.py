@@ -7,6 +7,7 @@ import shutil
 import statistics
 from pathlib import Path
 
+import numpy as np
 import pytest
 from conftest import ROOT
 from scipy import stats
@@ -84,7 +85,11 @@ def test_a_bare_sweep_is_the_reference_experiment(allerta):
     assert Path("risk-perception-sweep.png").read_bytes().startswith(b"\x89PNG")
     assert f"seed {table[0]['seed']};" in done.err
     last = [float(row["fraction_susceptibles"]) for row in table[-10:]]
-    low, high = stats.ttest_1samp(last, 0).confidence_interval()
+    factor = stats.t.ppf(0.975, 9) ** 2 / 9
+    second, third = stats.moment(last, [2, 3])
+    # The ends solve the equation that batch/results/intervals.py gives.
+    ends = statistics.fmean(last) + np.roots([1, -factor * third / second, -factor * second])
+    low, high = sorted(ends)
     assert re.search(
         rf"0.6 +0.35 +10 +{statistics.fmean(last):.4f} +{low:.4f} to {high:.4f}", done.err
     )

@@ -200,6 +200,8 @@ def test_the_reference_sweep_and_the_file_that_repeats_it(open_tab, allerta, tmp
     assert [float(cell) for cell in cells[:4]] == pytest.approx(
         [0.6, 0.35, 10, sum(last) / 10], abs=6e-4
     )
+    interval = again.err.splitlines()[-2].split()[-3::2]
+    assert [*map(float, cells[4:])] == pytest.approx([*map(float, interval)], abs=6e-4)
 
 
 def test_cancelling_or_closing_the_tab_ends_a_sweeps_workers(open_tab, server):

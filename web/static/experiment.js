@@ -119,9 +119,9 @@ class ExperimentTab {
     const line = (tag, cells) => el("tr", {}, cells.map((cell) => el(tag, {}, cell)));
     const short = (value) => (typeof value !== "number" ? value : Math.abs(value) < 10 ? value.toFixed(3) : figure(value));
     this.table.replaceChildren(
-      line("th", [...(this.sweep?.variables ?? []).map(words), "runs", "mean", "95% interval"]),
+      line("th", [...(this.sweep?.variables ?? []).map(words), "runs", "mean", "95% from", "to"]),
       ...this.rows().map(([key, count, mean, low, high]) =>
-        line("td", [...key.map(figure), figure(count), short(mean), typeof high === "number" ? `${short(low)} to ${short(high)}` : ""])),
+        line("td", [...key.map(figure), figure(count), short(mean), ...[low, high].map((end) => (typeof end === "number" ? short(end) : ""))])),
     );
   }
 }
