@@ -79,7 +79,11 @@ def _as_text(table: pd.DataFrame, baseline: str) -> str:
     rows = [[*table.index.names, "runs", "mean", "baseline", "difference", "95% interval", "gain"]]
     settings = table.index.to_frame().itertuples(index=False)
     for setting, row in zip(settings, table.itertuples(), strict=True):
-        runs = str(row.runs) if row.paired else f"{row.runs} and {row.baseline_runs}"
+        runs = (
+            str(row.runs)
+            if row.runs == row.baseline_runs
+            else f"{row.runs} and {row.baseline_runs}"
+        )
         interval = "" if math.isnan(row.low) else f"{row.low:+.4g} to {row.high:+.4g}"
         numbers = [_number(row.mean, ".4g"), _number(row.baseline, ".4g")]
         numbers += [_number(row.difference, "+.4g"), interval, _number(row.gain, ".1f")]

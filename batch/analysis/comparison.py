@@ -33,6 +33,7 @@ Setting = tuple[Hashable, ...]
 
 _SEED_COLUMNS = ("seed", "random_seed")  # BehaviorSpace has the second, if it was a variable
 _VALUES_LISTED = 12
+_GAIN_OF_ROUNDING = 1e12  # past this, the pairs' differences vary only in their last digits
 
 
 class _Difference(NamedTuple):
@@ -88,7 +89,7 @@ def compare(
         )
     table = pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(rows, names=variables))
     if table["difference"].isna().all():
-        raise InputError(f"nothing to compare: {outcomes.left_out or f'{metric} is infinite'}")
+        raise InputError(f"nothing to compare: {outcomes.left_out}")
     for doubt in _doubts(table, outcomes, without_baseline):
         warnings.warn(doubt, stacklevel=2)
     if len(variables) == 1:
@@ -166,11 +167,12 @@ class _Outcomes:
         seeds = [name for name in _SEED_COLUMNS if name in frame and frame[name].notna().all()][:1]
         self.seeded = bool(seeds)
         # Not by `run` alone, which repeats in the results of several sweeps that were put together.
-        final = frame.drop_duplicates(["run", *seeds, *variables], keep="last")
+        final = frame.drop_duplicates(["run", *seeds, *variables], keep="last").copy()
+        final[metric] = final[metric].astype(float).replace([np.inf, -np.inf], np.nan)
         self.left_out = _left_out(final, metric)
         self.by_setting: dict[Setting, pd.Series] = {}
         for setting, runs in final.groupby(variables, sort=False):
-            values = runs[metric].astype(float).dropna()
+            values = runs[metric].dropna()
             if seeds:  # two runs of one setting and seed are the same run, and count once
                 values = values.groupby(runs[seeds[0]][runs[metric].notna()].to_numpy()).mean()
             self.by_setting[setting] = values
@@ -181,7 +183,7 @@ def _left_out(final: pd.DataFrame, metric: str) -> str:
     empty = final[metric].isna().sum() - failed
     parts = [f"{failed:,} failed"] if failed else []
     if empty > 0:
-        parts.append(f"{empty:,} ended with no value of {metric}")
+        parts.append(f"{empty:,} ended with no finite value of {metric}")
     return f"of {len(final):,} runs, {' and '.join(parts)}" if parts else ""
 
 
@@ -203,6 +205,8 @@ def _difference(values: pd.Series, baseline: pd.Series, seeded: bool) -> _Differ
             variance = np.float64((values - baseline).var()) / len(values)
             freedom = len(values) - 1.0
             gain = (own + other) / variance
+            if gain > _GAIN_OF_ROUNDING:
+                gain = math.inf
         else:
             variance = np.float64(own + other)
             spread = np.array([own, other]) ** 2 / [len(values) - 1, len(baseline) - 1]
