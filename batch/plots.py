@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -30,7 +31,7 @@ from allerta.support.errors import suggest
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-KINDS = ("means", "series", "heatmap", "phase")
+KINDS = ("means", "series", "heatmap", "phase", "samples")
 
 
 def plot_results(
@@ -46,13 +47,16 @@ def plot_results(
     """Draw a metric (by default the first) of results, or of a file of them.
 
     `kind` is `means` of the final values against the variable `x`, `series` against time,
-    `heatmap` over `x` and `y`, or `phase` for the metric `y` against the metric `x`. What isn't
-    given is chosen to suit the results. `theory` is a model whose theory is drawn too, or `"none"`;
-    a series from a file gets it unasked, if the manifest names a model of the library.
+    `heatmap` over `x` and `y`, `phase` for the metric `y` against the metric `x`, or `samples`
+    for the runs against each variable. What isn't given is chosen to suit the results. `theory` is
+    a model whose theory is drawn too, or `"none"`; a series from a file gets it unasked, if the
+    manifest names a model of the library.
     """
     frame = _measurements(results, encoding)
     variables, metrics = variables_and_metrics(frame)
     metric = column_named(metric, metrics, "metric") if metric else metrics[0]
+    if not (kind or x or y or theory) and _is_a_sample(frame, variables):
+        kind = "samples"
     kind = _checked_kind(kind, frame, has_axes=bool(x or y))
     if kind == "phase":
         return plot_paths(frame, variables, *_phase_axes(metrics, x, y))
@@ -72,6 +76,10 @@ def plot_results(
 
     final = final_rows(frame)
     _require_values(final, metric, "at the end")
+    if kind == "samples":
+        if not variables:
+            raise InputError("no variable was varied in these results")
+        return plot_samples(final, variables, metric, label)
     table = means_and_runs(final, variables, metric)
     if asked_for:
         table["theory"] = _final_theory(asked_for, final, variables, metric)
@@ -124,6 +132,13 @@ def _measurements(results: Results, encoding: str) -> pd.DataFrame:
     """The rows that have a step, which those of failed runs don't."""
     frame = as_frame(results, encoding)
     return frame[frame["step"].notna()]
+
+
+def _is_a_sample(frame: pd.DataFrame, variables: list[str]) -> bool:
+    """Whether the settings are scattered, and not the combinations of a few values."""
+    settings = frame[variables].astype(str).drop_duplicates()
+    levels = settings.nunique().tolist()
+    return len(levels) > 1 and max(levels) > 12 and 4 * len(settings) <= math.prod(levels)
 
 
 def _require_values(frame: pd.DataFrame, metric: str, when: str) -> None:

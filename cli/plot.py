@@ -18,7 +18,7 @@ def plot(
     ] = None,
     kind: Annotated[
         str | None,
-        typer.Option(metavar="means|series|heatmap|phase", help="By default, what suits."),
+        typer.Option(metavar="means|series|heatmap|phase|samples", help="By default, what suits."),
     ] = None,
     x: Annotated[
         str | None, typer.Option("--x", metavar="NAME", help="The variable across.")

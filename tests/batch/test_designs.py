@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 from scipy.stats import qmc
 
-from allerta.batch import Experiment, read_results
+from allerta.batch import Experiment, plot_results, read_results
 from allerta.core import InputError
 
 pytestmark = pytest.mark.one_python
@@ -133,3 +133,11 @@ def test_a_bad_table_in_python(sampled):
     for settings in ({"scale": [1], "stride": [1, 2]}, [{"scale": 1}, {"stride": 1}], 5):
         with pytest.raises(InputError, match=r"^settings"):
             sampled(settings=settings)
+
+
+def test_samples_are_drawn_against_each_range(sampled):
+    runs = sampled(ranges={"scale": "0.01:10:log", "stride": "1:9"}, samples=32)
+    for_scale, for_stride = sorted(plot_results(runs, "total").axes, key=lambda a: a.get_xlabel())
+    assert (for_scale.get_xscale(), for_stride.get_xscale()) == ("log", "linear")
+    dots = for_scale.collections[0].get_offsets().tolist()
+    assert dots == runs[["scale", "total"]].to_numpy().tolist()
