@@ -9,9 +9,14 @@ import sys
 from pathlib import Path
 from types import ModuleType
 
+import mesa
+
 import allerta.models
+from allerta.batch.plain_mesa.adapter import MesaAdapter, adapt, is_plain_mesa
 from allerta.core import InputError, Model
 from allerta.support.errors import describe, suggest
+
+_BASES = "allerta.core.Model or mesa.Model"
 
 
 def library() -> dict[str, type[Model]]:
@@ -36,18 +41,34 @@ def full_name(model: type[Model]) -> str:
     return f"{model.__module__}:{model.__name__}"
 
 
-def load_model(name: str | type[Model] | None) -> type[Model]:
-    """The class for a library name, `file.py:Class` or `package.module:Class`."""
+def load_model(name: str | type[mesa.Model] | None) -> type[Model]:
+    """The class for a library name, `file.py:Class` or `package.module:Class`.
+
+    A plain Mesa model comes in an adapter, which is an Allerta model like any other.
+    """
     if name is None:
         return next(iter(library().values()))
     if not isinstance(name, str):
         if isinstance(name, type) and issubclass(name, Model):
             return name
-        raise InputError(f"a model is a name or a subclass of allerta.core.Model, not {name!r}")
+        if is_plain_mesa(name):
+            return adapt(name)
+        raise InputError(f"a model is a name or a subclass of {_BASES}, not {name!r}")
     if name.endswith(".py"):
         return _from_module(name, class_name="")
     place, _, class_name = name.rpartition(":")
     return _from_module(place, class_name) if place else _from_library(name)
+
+
+def load_model_for_page(name: str | type[Model] | None) -> type[Model]:
+    """The page draws a model from its columns, which a plain Mesa model doesn't have."""
+    model = load_model(name)
+    if issubclass(model, MesaAdapter):
+        raise InputError(
+            f"{model.__name__} is a plain Mesa model, which the page can't draw; use allerta run "
+            "or allerta sweep, or rewrite it as docs/mesa.md shows"
+        )
+    return model
 
 
 def _from_library(name: str) -> type[Model]:
@@ -65,22 +86,25 @@ def _from_module(place: str, class_name: str) -> type[Model]:
         raise InputError(f"can't load {place}: {reason}") from error
     except (Exception, SystemExit) as error:
         raise InputError(f"can't load {place}: {describe(error)}") from error
-    return _pick(module, place, class_name)
+    return load_model(_pick(module, place, class_name))
 
 
-def _pick(module: ModuleType, place: str, class_name: str) -> type[Model]:
+def _pick(module: ModuleType, place: str, class_name: str) -> type[mesa.Model]:
     models = {
         name: value
         for name, value in vars(module).items()
-        if isinstance(value, type) and issubclass(value, Model) and value is not Model
+        if is_plain_mesa(value)
+        or (isinstance(value, type) and issubclass(value, Model) and value is not Model)
     }
     if class_name in models:
         return models[class_name]
     own = [name for name, model in models.items() if model.__module__ == module.__name__]
-    if not class_name and len(own) == 1:
-        return models[own[0]]
+    # A file may keep the Mesa model that its Allerta model was made from.
+    meant = [name for name in own if not is_plain_mesa(models[name])] or own
+    if not class_name and len(meant) == 1:
+        return models[meant[0]]
     if not (own or models):
-        raise InputError(f"{place} has no subclass of allerta.core.Model")
+        raise InputError(f"{place} has no subclass of {_BASES}")
     problem = f"{place} has no model {class_name!r}" if class_name else f"write {place}:Class"
     raise InputError(f"{problem}; {suggest(class_name, own or models)}")
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 def models(model: ModelArgument = None, fixed: Set = None) -> None:
     """List the library, or show one model's parameters and metrics, and which asks compile."""
     from allerta.batch.loading import library, load_model
+    from allerta.batch.plain_mesa.adapter import MesaAdapter
     from allerta.core.survey import parsed, survey
 
     if model is None:
@@ -30,6 +31,9 @@ def models(model: ModelArgument = None, fixed: Set = None) -> None:
     settings = assignments("--set", fixed)
     parsed(model_class, settings)  # refuses bad input before anything is printed
     print(_description(model_class), flush=True)
+    if issubclass(model_class, MesaAdapter):
+        print("\nThis is a plain Mesa model, so it runs as Python and nothing is compiled.")
+        return
     print(f"\n{survey(functools.partial(load_model, model), settings).text()}")
 
 
@@ -49,9 +53,9 @@ def _description(model: type[Model]) -> str:
     parameters = []
     for name, parameter in parameters_of(model).items():
         help = parameter.help
-        if parameter.kind is not object:
+        if parameter.kind is not object or parameter.choices:
             help += f" ({parameter.allowed()})"
-        parameters.append((name.replace("_", "-"), spell(parameter.default) or '""', help))
+        parameters.append((name.replace("_", "-"), spell(parameter.default) or '""', help.strip()))
     metrics = [(name, metric.help) for name, metric in metrics_of(model).items()]
     paragraphs = [
         f"{short_name(model)}\n\n{inspect.cleandoc(model.__doc__ or '')}".strip(),

@@ -10,7 +10,7 @@ import anywidget
 import solara
 import traitlets
 
-from allerta.batch.loading import load_model
+from allerta.batch.loading import load_model_for_page
 from allerta.core import Model
 from allerta.web.messages import Message
 from allerta.web.session import Session
@@ -54,5 +54,5 @@ def page(model: type[Model], whole_window: bool) -> solara.Element:
 @solara.component
 def Explorer(model: type[Model] | str | None = None) -> solara.Element:
     """The page of `allerta web`, for a notebook or a Solara app: `Explorer(RiskPerception)`."""
-    loaded = solara.use_memo(lambda: load_model(model), [model])
+    loaded = solara.use_memo(lambda: load_model_for_page(model), [model])
     return page(loaded, whole_window=False)

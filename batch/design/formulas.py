@@ -3,12 +3,15 @@
 They are parsed here into plain functions of a model. Nothing is ever passed to `eval`.
 """
 
+import functools
+import math
 import operator
 import re
 from collections import deque
 from collections.abc import Callable
 from typing import Any, NoReturn
 
+from allerta.batch.plain_mesa.adapter import MesaAdapter, declared_value, metric_reported_as
 from allerta.core import InputError, Model
 from allerta.core.inspection import globals_of, metrics_of, parameters_of
 from allerta.core.parameters import snake_case
@@ -44,6 +47,11 @@ _LEVEL_OF_COMPARISONS = 2
 
 def attribute_for(model: type[Model], text: str) -> str | None:
     """The metric, parameter or global that `text` names: `count turtles` is `count_turtles`."""
+    if issubclass(model, MesaAdapter):
+        if metric := metric_reported_as(model, text):
+            return metric
+        if text in parameters_of(model):  # a constructor may have both `N` and `n`
+            return text
     words = re.sub(r"[\[\]?]", " ", text.replace("%", " percent ")).split()
     wanted = snake_case("_".join(words)).lower()
     if wanted == "step":
@@ -53,7 +61,7 @@ def attribute_for(model: type[Model], text: str) -> str | None:
 
 def parse_formula(model: type[Model], text: str) -> Formula:
     if name := attribute_for(model, text):
-        return operator.attrgetter(name)
+        return _reader(model, name)
     if len(text) > MAX_LENGTH or text.count("(") > MAX_BRACKETS:
         raise InputError(
             f"{text[:30]!r}... is past the limit of {MAX_LENGTH} characters "
@@ -65,6 +73,17 @@ def parse_formula(model: type[Model], text: str) -> Formula:
 def _names(model: type[Model]) -> list[str]:
     public_globals = [name for name in globals_of(model) if not name.startswith("_")]
     return [*metrics_of(model), *parameters_of(model), *public_globals]
+
+
+def _reader(model: type[Model], name: str) -> Formula:
+    if issubclass(model, MesaAdapter):
+        return functools.partial(declared_value, name=name)
+    return operator.attrgetter(name)
+
+
+def _or_nan(read: Formula) -> Formula:
+    """A Mesa model's reporter may have no value before the first step, which fails no run."""
+    return lambda model: math.nan if (value := read(model)) is None else value
 
 
 def _constant(value: object) -> Formula:
@@ -141,7 +160,9 @@ class _Parser:
 
     def _named(self, token: str) -> Formula:
         if name := attribute_for(self._model, token):
-            return operator.attrgetter(name)
+            read = _reader(self._model, name)
+            may_be_empty = issubclass(self._model, MesaAdapter) and name in metrics_of(self._model)
+            return _or_nan(read) if may_be_empty else read
         public = [name for name in _names(self._model) if not name.startswith("_")]
         within = "" if token == self._text else f" in {self._text!r}"
         raise InputError(f"unknown metric {token!r}{within}; {suggest(token, public)}")

@@ -13,6 +13,7 @@ from types import ModuleType
 from allerta.batch.design.fingerprint import fingerprint
 from allerta.batch.design.plan import FileName, Plan
 from allerta.batch.design.values import Steps
+from allerta.batch.plain_mesa.adapter import MesaAdapter, classes_behind
 from allerta.core import Model
 from allerta.core.inspection import agent_classes_of, parameters_of
 from allerta.spaces.choice import generator_named
@@ -102,6 +103,8 @@ def file_hash(path: Path) -> str:
 
 def classes_of(model: type[Model]) -> list[type]:
     """The model and its agents' classes, with all their parents."""
+    if issubclass(model, MesaAdapter):  # its agents are found through what its code names
+        return [base for cls in classes_behind(model) for base in cls.__mro__]
     return [base for cls in (model, *agent_classes_of(model)) for base in cls.__mro__]
 
 
