@@ -11,8 +11,7 @@ import types
 from typing import Any
 
 import mesa
-
-from allerta.batch.design.plain import plain
+import numpy as np
 
 _UNKNOWN = object()
 
@@ -24,24 +23,24 @@ class Reporter:
         self._model = model
         self._collector = collector
         self._name = name
-        self._is_recorded_late = False
+        self.is_recorded_late = False
         self._count_before: int | None = None
         self._value_before: object = _UNKNOWN
 
     def before_step(self) -> None:
         self._count_before = len(self._records())
-        if not self._is_recorded_late:
+        if not self.is_recorded_late:
             try:
                 self._value_before = _comparable(self._ask())
             except Exception:  # it needs what only a step makes, so it can't be collected first
                 self._value_before = _UNKNOWN
 
     def after_step(self) -> None:
-        if not self._is_recorded_late and self._has_new_record():
-            self._is_recorded_late = _comparable(self._records()[-1]) != self._value_before
+        if not self.is_recorded_late and self._has_new_record():
+            self.is_recorded_late = _comparable(self._records()[-1]) != self._value_before
 
     def value(self) -> object:
-        if self._is_recorded_late and self._has_new_record():
+        if self.is_recorded_late and self._has_new_record():
             return self._records()[-1]
         return self._ask()
 
@@ -79,4 +78,4 @@ def reporters_of(model: mesa.Model) -> dict[str, Reporter]:
 
 def _comparable(value: object) -> str:
     """A copy, in which NaN equals itself."""
-    return repr(plain(value))
+    return str(value.tolist() if isinstance(value, np.ndarray) else value)

@@ -25,17 +25,19 @@ class MesaRun:
         self.own_generators = OwnGenerators(self.model)
         self.reporters = reporters_of(self.model)
         simulator = arguments.get("simulator")
-        self._simulator = simulator if getattr(simulator, "model", None) is self.model else None
+        self._driver = simulator if getattr(simulator, "model", None) is self.model else None
 
     def step(self) -> None:
-        with self._without_drawing():
+        # Exchanging the generators' states takes longer than a small model's step.
+        will_ask = not all(reporter.is_recorded_late for reporter in self.reporters.values())
+        with self._without_drawing() if will_ask else contextlib.nullcontext():
             for reporter in self.reporters.values():
                 reporter.before_step()
         with self.global_generators.in_place():
-            if self._simulator is None:
+            if self._driver is None:
                 self.model.step()
             else:
-                self._simulator.run_for(1)
+                self._driver.run_for(1)
         for reporter in self.reporters.values():
             reporter.after_step()
         if not self.reporters:  # the first step may make the collector
