@@ -16,10 +16,11 @@ from allerta.batch.loading import load_model
 from allerta.batch.results.manifest import read_manifest
 from allerta.batch.results.reading import read_results, read_text_results
 from allerta.batch.running.sweep import Sweep
-from allerta.core import InputError, Model
+from allerta.core import InputError
 from allerta.support.text import read_text
 
 if TYPE_CHECKING:
+    import mesa
     import pandas as pd
 
 FilePath = str | os.PathLike[str]
@@ -40,7 +41,7 @@ class Experiment(Description):
         path: FilePath,
         name: str | None = None,
         *,
-        model: type[Model] | str | None = None,
+        model: type[mesa.Model] | str | None = None,
         skip_unmapped: bool = False,
         widgets_from: FilePath | None = None,
     ) -> Experiment:
@@ -123,7 +124,7 @@ class Experiment(Description):
 def _read_fields(
     path: Path,
     name: str | None,
-    model: type[Model] | str | None,
+    model: type[mesa.Model] | str | None,
     skip_unmapped: bool,
     widgets_from: FilePath | None,
 ) -> dict[str, Any]:

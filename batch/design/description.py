@@ -7,10 +7,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from allerta.core import InputError, Model
+from allerta.core import InputError
 from allerta.core.parameters import snake_case
 
 if TYPE_CHECKING:
+    import mesa
     import pandas as pd
 
 # A user's function takes the user's own subclass of Model, which no narrower type would accept.
@@ -21,7 +22,7 @@ OfModel = Callable[[Any], object]
 class Description:
     """What a user asked for, not yet checked. docs/experiments.md describes every field."""
 
-    model: type[Model] | str | None = None
+    model: type[mesa.Model] | str | None = None
     _: KW_ONLY
     name: str = ""
     set: Mapping[str, object] = field(default_factory=dict)

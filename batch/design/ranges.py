@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from allerta.batch.design.values import many_values, one_value
+from allerta.batch.plain_mesa.parameters import MesaParameter
 from allerta.core import InputError
 from allerta.core.parameters import Parameter
 from allerta.support.errors import suggest
@@ -24,7 +25,7 @@ _FORMS = "a range is LOW:HIGH, LOW:HIGH:log, or choices as a,b,c"
 class Range:
     """From `low` to `high`, both included; or else the `choices`. All are equally likely.
 
-    On a log scale, each factor of ten is as likely as the next.
+    Ends that are ints give whole numbers. On a log scale, each factor of ten is as likely.
     """
 
     parameter: Parameter
@@ -39,7 +40,7 @@ class Range:
         if self.choices:
             places = np.minimum(along * len(self.choices), len(self.choices) - 1).astype(int)
             return [self.choices[place] for place in places.tolist()]
-        is_whole = self.parameter.kind is int
+        is_whole = isinstance(self.low, int)
         end = self.high + 1 if is_whole else self.high  # each whole number has a stretch of 1
         if self.is_log:
             values = np.exp(math.log(self.low) + along * (math.log(end) - math.log(self.low)))
@@ -97,7 +98,22 @@ def _between(parameter: Parameter, given_low: object, given_high: object, is_log
         raise InputError(f"{name}: the range {low}:{high} is reversed; the order is LOW:HIGH")
     if is_log and low <= 0:
         raise InputError(f"{name}: a log scale must start above 0, not at {low}")
+    if not _takes_whole_numbers(parameter, given_low, given_high):
+        return Range(parameter, float(low), float(high), is_log)
+    if isinstance(parameter, MesaParameter) and parameter.kind_is_guessed and high - low < 10:
+        warnings.warn(
+            f"{name} is sampled in whole numbers, as its default is one; "
+            f"for fractions, write {float(low)}:{float(high)}",
+            stacklevel=1,
+        )
     return Range(parameter, low, high, is_log)
+
+
+def _takes_whole_numbers(parameter: Parameter, *ends: object) -> bool:
+    """For a Mesa model's `speed=1`, only the way that the ends are written can tell."""
+    is_a_guess = isinstance(parameter, MesaParameter) and parameter.kind_is_guessed
+    are_whole = all(str(end).lstrip("-").isdecimal() for end in ends)
+    return parameter.kind is int and (are_whole or not is_a_guess)
 
 
 def _of_choices(parameter: Parameter, given: object) -> Range:

@@ -4,6 +4,7 @@ import json
 from collections import Counter
 from pathlib import Path
 
+import mesa
 import numpy as np
 import pandas as pd
 import pytest
@@ -141,3 +142,18 @@ def test_samples_are_drawn_against_each_range(sampled):
     assert (for_scale.get_xscale(), for_stride.get_xscale()) == ("log", "linear")
     dots = for_scale.collections[0].get_offsets().tolist()
     assert dots == runs[["scale", "total"]].to_numpy().tolist()
+
+
+class Untyped(mesa.Model):
+    def __init__(self, speed=1, rng=None):
+        super().__init__(rng=rng)
+
+
+def test_a_range_shows_whether_an_untyped_parameter_takes_fractions():
+    def speeds(text):
+        experiment = Experiment(Untyped, ranges={"speed": text}, samples=8, repetitions=1, steps=0)
+        return set(experiment.run(workers=0, progress=False)["speed"])
+
+    assert len(speeds("0.0:1.0")) == len(speeds("0.5:2")) == 8
+    with pytest.warns(UserWarning, match="for fractions, write 0.0:1.0"):
+        assert speeds("0:1") == {0, 1}
