@@ -18,6 +18,7 @@ _EDGE = 0.1  # of the interval's width
 _MOST_AT_AN_EDGE = 0.05  # which a normal distribution reaches 1.6 deviations from the edge
 _CLEAR_CHOICE = 0.95
 _MOST_CORRELATION = 0.9
+_LONG_RIDGE = 0.5  # of the range
 _FEWEST_INSIDE = 0.75  # of the observations; a series that strays does so for many steps at once
 
 
@@ -66,8 +67,9 @@ def doubts_about_parameters(points: Floats, ranges: Mapping[str, Range]) -> Iter
     for (name, one), shares in zip(ranges.items(), points.T, strict=True):
         doubt = _about_choice(name, one, shares) if one.choices else _about_number(one, shares)
         if doubt:
-            doubtful.add(name)
             yield doubt
+        if doubt or np.ptp(np.quantile(shares, list(_INTERVAL.values()))) > _LONG_RIDGE:
+            doubtful.add(name)
     numbers = {name: points[:, n] for n, name in enumerate(ranges) if not ranges[name].choices}
     for first, second in itertools.combinations(numbers, 2):
         if doubtful.isdisjoint((first, second)):
