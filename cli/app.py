@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 
 import typer
 
+from allerta.cli.calibrate import calibrate
 from allerta.cli.common import Notes, say
 from allerta.cli.compare import compare
 from allerta.cli.fit import fit
@@ -30,7 +31,19 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (models, run, sweep, plot, compare, sensitivity, web, network, threshold, fit):
+for command in (
+    models,
+    run,
+    sweep,
+    plot,
+    compare,
+    sensitivity,
+    calibrate,
+    web,
+    network,
+    threshold,
+    fit,
+):
     app.command()(command)
 
 

@@ -15,7 +15,7 @@ ORDER = ["cli", "web", "batch", "plots", "models", "agents", "theory", "core", "
 PUBLIC = {
     "agents": "Alarmed Avoiding CarefulHub Immune Informed Isolating Person Remembering Stage "
     "Staged Vaccinable Weary",
-    "batch": "Experiment compare plot_results read_results sensitivity",
+    "batch": "Experiment calibrate compare plot_results read_results sensitivity",
     "cli": "main",
     "core": "Agent Cell CompileError DeadAgentError FallbackWarning InputError Int16 Int32 Int8 "
     "Link Model Mover Turtle mean_heading metric param",

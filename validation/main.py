@@ -4,6 +4,7 @@ import re
 import sys
 
 import analysis
+import calibration
 import classics
 import ecology
 import epidemics
@@ -13,7 +14,7 @@ import rewiring
 
 HEAD = """# Validation
 
-`python3 scripts/validate.py` rebuilds this page and its figures in about ten minutes. Every run is
+`python3 scripts/validate.py` rebuilds this page and its figures in about twelve minutes. Every run is
 seeded. ± is one standard error. The tests hold smaller versions of these checks.
 """
 SECTIONS = (
@@ -21,6 +22,7 @@ SECTIONS = (
     epidemics.critical_perception,
     epidemics.careful_hubs,
     analysis.what_drives_the_result,
+    calibration.recovery,
     rewiring.avoidance,
     rewiring.hysteresis,
     epidemics.sir_family,
