@@ -14,7 +14,7 @@ import rewiring
 
 HEAD = """# Validation
 
-`python3 scripts/validate.py` rebuilds this page and its figures in about twelve minutes. Every run is
+`python3 scripts/validate.py` rebuilds this page and its figures in about 12 minutes. Every run is
 seeded. ± is one standard error. The tests hold smaller versions of these checks.
 """
 SECTIONS = (
