@@ -81,8 +81,9 @@ def _titles(table: Table) -> list[str]:
     """NumPy's savetxt puts them in a comment."""
     if not len(table):
         raise InputError("it has no settings")
-    if not any(re.match(r"[-+.]?\d", cell) for cell in table.row(0)):
-        titles = take_header(table, 0)
+    top = int((table.widths > 1).argmax())  # below any title
+    if not any(re.match(r"[-+.]?\d", cell) for cell in table.row(top)):
+        titles = take_header(table, top)
         if not len(table):
             raise InputError("it has a header and no settings")
         return titles

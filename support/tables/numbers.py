@@ -18,6 +18,7 @@ MISSING = frozenset(
 _INTEGER = re.compile(r"[-+]?\d+")
 _FLOATS = re.compile(r"(?:(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE]\+[0-9]+)?\n)*+")
 _DECIMAL = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?")
+_CLEARLY_ROUGHER = 5  # one false jump of a thousand times adds up to 6.9, in logarithms
 _OTHER_THOUSANDS = " \xa0\u202f'\N{RIGHT SINGLE QUOTATION MARK}"
 
 
@@ -77,6 +78,7 @@ def numbers_in(
         return values_with(mark)
     example = next(word for word in words if "," in word or "." in word)
     mark = _smoother(values_with("."), values_with(",")) if is_series else ""
+    is_a_guess = is_series and not mark and table.separator != ","
     if not mark and table.separator == ";" and "." not in joined:
         mark = ","
     elif not mark and is_series and table.separator != ";":
@@ -86,7 +88,10 @@ def numbers_in(
             f"the {what} {example} could have a decimal mark or a thousands mark; save the numbers "
             "with no thousands marks, or, if they are decimals, with other than three places"
         )
-    table.source.notes.append(f"{example} was read as {float(plain_number(example, mark)):.12g}")
+    said = f"{example} was read as {float(plain_number(example, mark)):.12g}"
+    table.source.notes.append(said)
+    if is_a_guess and mark in example:
+        table.source.doubts.append(f"{said}; if that mark is for thousands, save it without")
     return values_with(mark)
 
 
@@ -111,7 +116,7 @@ def _smoother(with_points: Floats, with_commas: Floats) -> str:
         return float(logs.diff().abs().sum().sum())
 
     difference = roughness(with_points) - roughness(with_commas)
-    if abs(difference) < 2:
+    if abs(difference) < _CLEARLY_ROUGHER:
         return ""
     return "," if difference > 0 else "."
 

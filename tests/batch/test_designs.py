@@ -73,6 +73,7 @@ def test_a_sampled_sweep_repeats_from_its_manifest_and_resumes_with_its_seed(
     "content",
     [
         "scale,stride\n0.5,2\n1.25,3\n",
+        "Our design\nscale,stride\n0.5,2\n1.25,3\n",
         '"";"Scale";"stride"\n"1";0,5;2\n"2";1,25;3\n',
         "# scale stride\n5.0e-01 2.0e+00\n1.25e+00 3.0e+00\n",
     ],

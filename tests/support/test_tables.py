@@ -260,6 +260,7 @@ def test_a_guess_at_times_is_a_warning(saved, times, expected, doubt):
     ("separator", "cells", "expected"),
     [
         (",", ["800", '"1,333"', "950"], [800, 1333, 950]),
+        (",", ["4", "11", '"1,300"'], [4, 11, 1300]),
         ("\t", ["800", "1.333", "950"], [800, 1333, 950]),
         (";", ["800", "1,333", "950"], [800, 1333, 950]),
         (";", ["2", "1,333", "1"], [2, 1.333, 1]),
@@ -271,6 +272,11 @@ def test_a_guess_at_times_is_a_warning(saved, times, expected, doubt):
 def test_the_rows_around_a_count_show_what_its_mark_means(saved, separator, cells, expected):
     content = text([["t", "I"], *enumerate(cells)], separator)
     assert read_counts(saved(content))["infectious"].fillna(-1).tolist() == expected
+
+
+def test_a_mark_that_the_rows_around_dont_explain_is_a_warning(saved):
+    with pytest.warns(UserWarning, match="1.300 was read as 1.3; if that mark is for thousands"):
+        read_counts(saved("t\tI\n0\t4\n1\t11\n2\t1.300\n"))
 
 
 def test_marks_among_a_metrics_numbers_are_missing_values(saved, allerta):
