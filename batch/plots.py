@@ -80,6 +80,8 @@ def plot_results(
         if not variables:
             raise InputError("no variable was varied in these results")
         return plot_samples(final, variables, metric, label)
+    if "seed" in final:  # a setting that was sampled twice has the very same runs again
+        final = final[~final[[*variables, "seed", metric]].astype(str).duplicated()]
     table = means_and_runs(final, variables, metric)
     if asked_for:
         table["theory"] = _final_theory(asked_for, final, variables, metric)

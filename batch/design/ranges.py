@@ -69,6 +69,8 @@ def read_range(parameter: Parameter, given: Any) -> Range:
             raise InputError(f"{parameter.name}: a range needs low and high, and perhaps log")
         case str() if is_numeric and ("," not in given or ":" in given):
             return _from_text(parameter, given)
+        case [low, high, "log"] if is_numeric:
+            return _between(parameter, low, high, True)
         case [numbers.Real() as low, numbers.Real() as high] if is_numeric:
             return _between(parameter, low, high, False)
     return _of_choices(parameter, given)

@@ -23,7 +23,8 @@ class _Tally:
 
     COLUMNS = ("count", "mean", "second", "third", "min", "max")
 
-    def __init__(self) -> None:
+    def __init__(self, setting: int) -> None:
+        self.setting = setting  # the first that has these values
         self.count = 0
         self.mean = 0.0
         self.squares = 0.0  # of the deviations from the mean, summed
@@ -74,8 +75,10 @@ class Summary:
             if len(self._tallies) >= MAX_SETTINGS:
                 self.complete = False
                 return
-            self._tallies[key] = _Tally()
-        self._tallies[key].add(value)
+            self._tallies[key] = _Tally(self._last_setting)
+        # A setting that was sampled twice has the same seeds again, and so the very same runs.
+        if self._tallies[key].setting == self._last_setting or "seed" in self.plan.variables.labels:
+            self._tallies[key].add(value)
 
     def _key_of(self, run: int) -> tuple[Hashable, ...]:
         """The values of the variables. They are usually those of the run before."""

@@ -138,7 +138,7 @@ def test_a_bad_table_in_python(sampled):
 
 
 def test_samples_are_drawn_against_each_range(sampled):
-    runs = sampled(ranges={"scale": "0.01:10:log", "stride": "1:9"}, samples=32)
+    runs = sampled(ranges={"scale": (0.01, 10, "log"), "stride": "1:9"}, samples=32)
     for_scale, for_stride = sorted(plot_results(runs, "total").axes, key=lambda a: a.get_xlabel())
     assert (for_scale.get_xscale(), for_stride.get_xscale()) == ("log", "linear")
     dots = for_scale.collections[0].get_offsets().tolist()
@@ -158,3 +158,19 @@ def test_a_range_shows_whether_an_untyped_parameter_takes_fractions():
     assert len(speeds("0.0:1.0")) == len(speeds("0.5:2")) == 8
     with pytest.warns(UserWarning, match="for fractions, write 0.0:1.0"):
         assert speeds("0:1") == {0, 1}
+
+
+def test_a_setting_that_is_sampled_twice_counts_once(allerta, counting):
+    flags = "sweep", "--model", counting, "--metric", "luck", "--steps", 1, "--seed", 1, "--no-plot"
+    sampled = allerta(*flags, "--range", "stride=1:2", "--samples", 8, "--out", "sampled.csv")
+    varied = allerta(*flags, "--vary", "stride=1,2", "--out", "varied.csv")
+    rows = [
+        sorted(line for line in done.err.splitlines() if " to " in line)
+        for done in (sampled, varied)
+    ]
+    assert len(rows[0]) == 2
+    assert rows[0] == rows[1]
+    titles = [
+        plot_results(name).axes[0].get_title("left") for name in ("sampled.csv", "varied.csv")
+    ]
+    assert titles[0] == titles[1] == "Mean and 95% interval of 10 runs"
