@@ -21,7 +21,7 @@ from allerta.batch.analysis.calibration_files import CalibrationFiles
 from allerta.batch.analysis.observations import Data, Reading, read_observations
 from allerta.batch.analysis.rounds import Rounds
 from allerta.batch.analysis.sequential_abc import Closest, Floats, closest_runs, resampled
-from allerta.batch.design.description import Description
+from allerta.batch.design.description import Description, require_experiment
 from allerta.batch.design.plan import Plan
 from allerta.batch.design.provenance import input_files
 from allerta.batch.design.ranges import Range, checked_samples
@@ -38,6 +38,7 @@ _ROUNDS = 10  # of which the last runs the posterior sample, for the band
 _FEWEST_SAMPLES = 1000
 _FEWEST_FOR_EACH_PARAMETER = 500
 _FEWEST_EFFECTIVE = 40
+_FEWEST_WHOLE_NUMBERS = 20
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -161,6 +162,7 @@ def calibrate(
 
 
 def _checked_plan(experiment: Description) -> Plan:
+    require_experiment(experiment)
     if experiment.vary or experiment.sub_experiments or experiment.settings is not None:
         raise InputError(
             "a calibration chooses its own settings, so it takes no vary, sub_experiments or "
@@ -237,8 +239,7 @@ def _calibrated(
     seed: int,
 ) -> Calibration:
     closest, endings = _search(rounds, observed, size, rng)
-    # Choices have no order, along which a regression could move them.
-    can_adjust = not any(one.choices for one in rounds.ranges.values())
+    can_adjust = all(map(_is_smooth, rounds.ranges.values()))
     corrected = adjusted(closest) if can_adjust else None
     points = closest.points if corrected is None else corrected
     points = resampled(points, closest.weights, size, rng)
@@ -270,6 +271,12 @@ def _calibrated(
         seed=seed,
         warnings=doubts,
     )
+
+
+def _is_smooth(one: Range) -> bool:
+    """A regression would move choices, or a few whole numbers, to values that don't fit at all."""
+    is_coarse = isinstance(one.low, int) and one.high - one.low < _FEWEST_WHOLE_NUMBERS
+    return not (one.choices or is_coarse)
 
 
 def _search(

@@ -100,7 +100,9 @@ def _observations(
     table: Table, metrics: Collection[str], roles: _Roles, reading: Reading, name: str
 ) -> pd.DataFrame:
     titles = _take_titles(table, metrics, roles)
-    series = _series(titles, metrics, roles)
+    series = _series(
+        titles, [name for name in metrics if not _is_a_switch(table, titles, name)], roles
+    )
     drop_footer(table)
     if not len(table):
         raise InputError("it has a header and no rows")
@@ -145,6 +147,12 @@ def _take_titles(table: Table, metrics: Collection[str], roles: _Roles) -> list[
     if len(widest) == 1:
         raise InputError("it needs a column of steps or dates, and another of what was observed")
     return widest  # in which `_series` finds nothing, and says so
+
+
+def _is_a_switch(table: Table, titles: list[str], metric: str) -> bool:
+    """Whether the metric's column is true or false, and so has no numbers to fit."""
+    words = table.texts(titles.index(metric)) if metric in titles else []
+    return bool(words) and all(word.lower() in ("true", "false") for word in words)
 
 
 def _series(titles: list[str], metrics: Collection[str], roles: _Roles) -> dict[str, list[int]]:

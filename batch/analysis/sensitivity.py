@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from allerta.batch.analysis import sobol
+from allerta.batch.design.description import require_experiment
 from allerta.batch.design.formulas import attribute_for
 from allerta.batch.design.ordering import run_seed
 from allerta.batch.design.plan import Plan
@@ -65,6 +66,9 @@ def sensitivity(
     For d ranges it takes 2 (d + 2) runs for each of the `samples`. The other arguments are as in
     `Experiment.run`. Resuming a finished analysis with another metric takes no new runs.
     """
+    require_experiment(experiment)
+    if not isinstance(metric, str | None):
+        raise InputError("the metric must be a name; put a function in the experiment's metrics")
     samples = _checked_samples(experiment)
     if resume and out and experiment.seed is None and manifest_path(Path(out)).exists():
         seed = read_manifest(manifest_path(Path(out)))["seed"]

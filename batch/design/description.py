@@ -78,6 +78,13 @@ def _spelled_alike(name: str) -> str:
     return snake_case(name).lower()
 
 
+def require_experiment(given: object) -> None:
+    if not isinstance(given, Description):
+        raise InputError(
+            "the first argument must be an Experiment, as in Experiment(model, ranges=...)"
+        )
+
+
 def check_types(experiment: Description) -> None:
     """Raise an InputError for a field of the wrong type, which a file or a script may give."""
 

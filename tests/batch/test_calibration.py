@@ -298,3 +298,29 @@ def test_a_toml_file_with_choices_and_runs_that_fail(allerta, command, write):
     rounds = pd.concat(map(read_results, Path("data-posterior-rounds").glob("round-??.csv")))
     assert found["failed_runs"] == (rounds["level"] > 4.9).sum() > 0
     assert done.status == 1
+
+
+class Stairs(Model):
+    rise: int = param(1)
+    extra: float = param(0.0)
+    height: float = 0.0
+
+    def step(self):
+        self.height += self.rise + self.extra + self.random.gauss(0, 0.1)
+
+    @metric
+    def level(self) -> float:
+        return self.height
+
+    @metric
+    def is_high(self) -> bool:
+        return self.height > 5
+
+
+def test_a_few_whole_numbers_are_not_moved_to_values_that_dont_fit():
+    data = pd.DataFrame({"step": [1, 2, 3, 4], "level": [2.5, 5.0, 7.5, 10.0], "is_high": False})
+    experiment = Experiment(Stairs, ranges={"rise": "1:3", "extra": "0:1"}, samples=1000, seed=1)
+    found = calibrate(experiment, data, workers=0, progress=False)
+    assert (set(found.posterior["rise"]), list(found.observed)) == ({2}, ["level"])
+    with pytest.raises(InputError, match="must be an Experiment"):
+        calibrate(data, experiment)
