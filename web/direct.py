@@ -15,7 +15,7 @@ from starlette.routing import Route, WebSocketRoute
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from allerta.core import Model
-from allerta.web.explorer import SCRIPT, STATIC, STYLE
+from allerta.web.assets import SCRIPT, STATIC, STYLE
 from allerta.web.messages import Message
 from allerta.web.session import Session
 

@@ -4,24 +4,15 @@ Controls, world and plot are drawn by the browser from small messages. Rendering
 would cost a round trip for every frame.
 """
 
-from pathlib import Path
-
 import anywidget
 import solara
 import traitlets
 
 from allerta.batch.loading import load_model_for_page
 from allerta.core import Model
+from allerta.web.assets import SCRIPT, STYLE
 from allerta.web.messages import Message
 from allerta.web.session import Session
-
-STATIC = Path(__file__).with_name("static")
-_SCRIPTS = (
-    *("dom", "chart", "movers", "links", "world"),
-    *("inspector", "controls", "monitors", "experiment", "page"),
-)
-SCRIPT = "\n".join((STATIC / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS)
-STYLE = (STATIC / "page.css").read_text(encoding="utf-8")
 
 
 class _Page(anywidget.AnyWidget):

@@ -4,8 +4,10 @@ import contextlib
 import io
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
+from allerta.batch.design.files import as_toml
 from allerta.batch.design.values import many_values
 from allerta.batch.results.summary import Summary
 from allerta.batch.running.sweep import Sweep
@@ -23,16 +25,16 @@ _MOST_DOTS = 2000  # in a chart
 
 
 class LiveSweep:
-    """`typed` has a name and the text of its values for each variable, as in the page's form."""
+    """The page's `form` has the text of `repetitions`, and in `vary` each name with its text."""
 
     def __init__(
         self,
         settings: Settings,
-        typed: list[list[str]],
-        repetitions: str,
+        form: Mapping[str, Any],
         send: Send,
         complain: Callable[[BaseException], None],
     ) -> None:
+        typed, repetitions = form["vary"], form["repetitions"]
         if not repetitions.strip().isdecimal() or len(repetitions) > 9:
             raise InputError(f"repetitions must be a whole number, not {repetitions[:30]!r}")
         self.plan = settings.plan(_variables(settings, typed), int(repetitions))
@@ -56,6 +58,20 @@ class LiveSweep:
         """Return once its workers have ended."""
         self._cancelled.set()
         self._thread.join()
+
+    def file(self, what: str) -> tuple[str, bytes]:
+        """The end of a download's name, and its content."""
+        if what == "experiment":
+            return ".toml", as_toml(self.plan).encode()
+        return "-sweep.csv", self.results.getvalue()
+
+    def texts_of(self, run: int) -> dict[str, str]:
+        """The seed and the settings of a run, as they would be typed."""
+        if not (type(run) is int and 1 <= run <= self.plan.design.runs):
+            raise InputError("the sweep has no such run")
+        setting, _, seed = self.plan.identify(run)
+        values = {**self.plan.design.setting(setting), "seed": seed}
+        return {name: spell(value) for name, value in values.items()}
 
     def _run(self) -> None:
         state = "done"

@@ -17,8 +17,8 @@ from solara.server import settings
 
 from allerta.core import InputError, Model
 from allerta.web import solara_scripts
+from allerta.web.assets import STATIC
 from allerta.web.direct import direct_app
-from allerta.web.explorer import STATIC
 
 if TYPE_CHECKING:
     from starlette.types import ASGIApp, Receive, Scope, Send

@@ -8,7 +8,6 @@ import time
 from collections.abc import Callable, Iterator
 from urllib.parse import parse_qsl
 
-from allerta.batch.design.files import as_toml
 from allerta.batch.loading import library, short_name
 from allerta.core import InputError, Model
 from allerta.core.inspection import (
@@ -298,9 +297,16 @@ class Session:
 
     # Sweeps and downloads
 
-    def on_sweep(self, vary: list[list[str]], repetitions: str) -> None:
+    def on_sweep(self, **form: object) -> None:
         self.on_cancel()
-        self._sweep = LiveSweep(self._settings, vary, repetitions, self._send, self._complain)
+        self._sweep = LiveSweep(self._settings, form, self._send, self._complain)
+
+    def on_open(self, run: int) -> None:
+        """Set up one of the sweep's runs, to watch it."""
+        if self._sweep:
+            self._settings.replace(self._sweep.texts_of(run))
+            self.on_setup()
+            self._send("opened")
 
     def on_cancel(self) -> None:
         if self._sweep:
@@ -310,10 +316,9 @@ class Session:
         name = short_name(self._settings.model)
         if what == "run" and self._run:
             self._send("download", [self._run.csv()], name=f"{name}-seed-{self._run.plan.seed}.csv")
-        elif what == "results" and self._sweep:
-            self._send("download", [self._sweep.results.getvalue()], name=f"{name}-sweep.csv")
-        elif what == "experiment" and self._sweep:
-            self._send("download", [as_toml(self._sweep.plan).encode()], name=f"{name}.toml")
+        elif self._sweep:
+            ending, content = self._sweep.file(what)
+            self._send("download", [content], name=name + ending)
 
 
 def _spelled(values: dict[str, object], seed: int) -> dict[str, str]:

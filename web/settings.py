@@ -76,6 +76,17 @@ class Settings:
         self.values[parameter.name] = self.read(parameter, text)
         return parameter.name
 
+    def replace(self, texts: Mapping[str, str]) -> None:
+        """Take these values, and the defaults for all others. If one is refused, none changes."""
+        before = self.values, self.seed
+        self.choose(self.model)
+        try:
+            for name, text in texts.items():
+                self.set(name, text)
+        except InputError:
+            self.values, self.seed = before
+            raise
+
     def upload(self, name: str, content: bytes) -> None:
         """Keep a network file and choose it, even if it will need its columns named."""
         if "network" not in self.values:

@@ -54,8 +54,8 @@ class Pen {
 
 /** The links of one run. web/links.py says what each part of a frame holds. */
 class Links {
-  constructor(starting) {
-    Object.assign(this, { pairs: starting, shuffled: false, made: [], cut: [], ofTurtles: [] });
+  constructor(_shape, [_nodes, pairs = NO_BYTES]) {
+    Object.assign(this, { pairs: typed(Uint32Array, pairs), shuffled: false, made: [], cut: [], ofTurtles: [] });
   }
 
   update({ links, madeLinks, cutLinks, turtleLinks }) {

@@ -7,7 +7,7 @@ class Page {
   constructor(widget, host) {
     this.wholeWindow = widget.get("whole_window");
     this.send = (kind, content = {}, buffers = []) => {
-      if (["setup", "set", "upload", "sweep", "choose"].includes(kind)) this.notices.replaceChildren();
+      if (["setup", "set", "upload", "sweep", "choose", "open"].includes(kind)) this.notices.replaceChildren();
       widget.send({ kind, ...content }, undefined, buffers);
     };
     this.world = new World((who) => this.send("select", who));
@@ -161,6 +161,10 @@ class Page {
   sweep(sweep) {
     this.experiment.show(sweep);
     if (sweep.state !== "running") for (const text of sweep.said) this.notice({ text });
+  }
+
+  opened() {
+    this.showTab("Explore");
   }
 
   download({ name }, buffers) {

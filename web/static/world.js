@@ -53,7 +53,8 @@ class World {
     this.listen(onPick);
   }
 
-  setGeometry({ size, width, placed }, buffers = []) {
+  setGeometry(shape, buffers = []) {
+    const { size, width, placed } = shape;
     Object.assign(this, { size, placed, startingWidth: width, looks: null, legend: [] });
     if (width) {
       this.cells = el("canvas", { width, height: Math.max(1, Math.ceil(size / width)) });
@@ -68,14 +69,14 @@ class World {
         }
       }
     }
-    this.startingLinks = typed(Uint32Array, buffers[1] ?? NO_BYTES);
+    this.geometry = [shape, buffers];
     this.startRun();
     this.fit();
   }
 
   /** A run starts with the geometry's links, and its frames say what has changed. */
   startRun() {
-    Object.assign(this, { gridWidth: this.startingWidth, links: new Links(this.startingLinks), movers: null, agent: null, torus: false });
+    Object.assign(this, { gridWidth: this.startingWidth, links: new Links(...this.geometry), movers: null, agent: null, torus: false });
     this.strip = 34; // at the bottom, for the legend
     this.linksAreStale = true;
   }
