@@ -25,10 +25,14 @@ _MESH = 16  # distant nodes repel as the centres of this many cells each way
 
 def radii(network: Network) -> Floats:
     """Area grows with degree, except in a lattice, where that would only be noise."""
-    degrees = network.degrees + network.reverse.degrees
-    if is_placed(network) and degrees.max() <= 16:
+    degrees = np.bincount(network.pairs.ravel(), minlength=len(network))
+    if is_placed(network) and degrees.max() <= (16 if network.directed else 8):
         return np.full(len(network), 0.75)
-    return np.clip(((degrees + 0.5) / (degrees.mean() + 0.5)) ** 0.6, 0.6, _LARGEST_RADIUS)
+    return radii_for(degrees)
+
+
+def radii_for(degrees: Integers) -> Floats:
+    return np.clip(((degrees + 0.25) / (degrees.mean() + 0.25)) ** 0.6, 0.6, _LARGEST_RADIUS)
 
 
 def positions(network: Network, report: Callable[[float], None]) -> Floats:
@@ -48,7 +52,7 @@ def positions(network: Network, report: Callable[[float], None]) -> Floats:
         report(done / rounds)
         # Links pull, all nodes push one another, and a weak pull to the middle holds the pieces.
         force = (average @ places - places) - 0.06 * places
-        _repel(places, force, 0.3 * reach**2 / size, np.zeros((_MESH * _MESH, 3)))
+        force += 0.3 * repulsion(places, np.ones(size), reach)
         length = np.maximum(np.hypot(*force.T), 1e-9)[:, None]
         stride = 0.15 * reach * (1 - done / rounds) ** 2
         places = _spread(places + force * np.minimum(0.8, stride / length), reach)
@@ -56,8 +60,13 @@ def positions(network: Network, report: Callable[[float], None]) -> Floats:
         places /= np.maximum(1, np.hypot(*places.T) / (_FENCE * reach))[:, None]
     places = _evened(places, reach)
     for _ in range(rounds // 2):
-        _separate(places, sizes)
+        separate(places, sizes)
     return places
+
+
+def row_length(size: int) -> int:
+    """Agents that have no links stand in rows, as a square."""
+    return math.isqrt(size - 1) + 1
 
 
 def is_placed(network: Network) -> bool:
@@ -96,8 +105,12 @@ def _rough_positions(average: sparse.csr_array, reach: float) -> Floats:
 def _spread(places: Floats, reach: float) -> Floats:
     """Centred, and as spread out as an even disc of radius `reach`."""
     centred = places - places.mean(axis=0)
-    radius = math.sqrt(2 * (centred**2).sum(axis=1).mean())
-    return np.ascontiguousarray(centred * (reach / (radius or 1)))
+    return np.ascontiguousarray(centred * (reach / (reach_of(centred) or 1)))
+
+
+def reach_of(centred: Floats) -> float:
+    """The radius of an even disc that is as spread out as these places."""
+    return math.sqrt(2 * (centred**2).sum() / len(centred))
 
 
 def _evened(places: Floats, reach: float) -> Floats:
@@ -108,7 +121,14 @@ def _evened(places: Floats, reach: float) -> Floats:
     return places * (1 - share + share * even / distances)[:, None]
 
 
-def _separate(places: Floats, sizes: Floats) -> None:
+def repulsion(places: Floats, masses: Floats, reach: float) -> Floats:
+    """The push of all nodes on each. In an even disc of radius `reach`, it equals the place."""
+    force = np.zeros_like(places)
+    _repel(places, masses, force, reach**2 / masses.sum(), np.zeros((_MESH * _MESH, 3)))
+    return force
+
+
+def separate(places: Floats, sizes: Floats) -> None:
     """Push overlapping nodes apart. They are sorted into cells, so only near ones are compared."""
     width = 2 * _LARGEST_RADIUS + _GAP
     cells = ((places - places.min(axis=0)) // width).astype(np.int64) + 1
@@ -118,9 +138,9 @@ def _separate(places: Floats, sizes: Floats) -> None:
     _push_apart(places, sizes, cell, np.argsort(cell, kind="stable"), starts, side)
 
 
-@native("(float64[:, ::1], float64[:, ::1], float64, float64[:, ::1])")
-def _repel(places: Floats, force: Floats, strength: float, mesh: Floats) -> None:
-    """Add to `force` the push of all other nodes. `mesh` gets each cell's centre and count."""
+@native("(float64[:, ::1], float64[::1], float64[:, ::1], float64, float64[:, ::1])")
+def _repel(places: Floats, masses: Floats, force: Floats, strength: float, mesh: Floats) -> None:
+    """Add to `force` the push of all other nodes. `mesh` gets each cell's centre and mass."""
     extent = 1e-9
     for node in range(len(places)):
         extent = max(extent, abs(places[node, 0]), abs(places[node, 1]))
@@ -129,9 +149,9 @@ def _repel(places: Floats, force: Floats, strength: float, mesh: Floats) -> None
     for node in range(len(places)):
         x, y = places[node, 0], places[node, 1]
         cell = node if exact else int((x + extent) / width) * _MESH + int((y + extent) / width)
-        mesh[cell, 2] += 1
-        mesh[cell, 0] += (x - mesh[cell, 0]) / mesh[cell, 2]
-        mesh[cell, 1] += (y - mesh[cell, 1]) / mesh[cell, 2]
+        mesh[cell, 2] += masses[node]
+        mesh[cell, 0] += masses[node] * (x - mesh[cell, 0]) / mesh[cell, 2]
+        mesh[cell, 1] += masses[node] * (y - mesh[cell, 1]) / mesh[cell, 2]
     softening = 1.0 if exact else 0.3 * width * width
     for node in range(len(places)):
         push_x = push_y = 0.0

@@ -1,7 +1,6 @@
 """What the page shows of a model's agents. Looking makes no agent objects and draws no numbers."""
 
 import hashlib
-import math
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -47,7 +46,7 @@ def geometry(
     if network.grid_width:
         return {"size": size, "width": network.grid_width}, []
     if _has_no_shape(network):
-        return {"size": size, "width": math.isqrt(size - 1) + 1}, []  # in rows, as a square
+        return {"size": size, "width": layout.row_length(size)}, []
     nodes = np.column_stack([layout.positions(network, report), layout.radii(network)])
     buffers = [nodes.astype("<f4").tobytes(), network.pairs.astype("<u4").tobytes()]
     return {"size": size, "placed": layout.is_placed(network)}, buffers
