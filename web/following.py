@@ -44,7 +44,8 @@ class Following:
         self._centre = start[:, :2].mean(axis=0)
         self._places = np.ascontiguousarray(start[:, :2] - self._centre)
         self._radii = start[:, 2].copy()
-        self._shown = np.column_stack([self._places, self._radii])
+        self._goal = np.column_stack([self._places, self._radii])
+        self._shown = self._goal.copy()
         self._low, self._high = self._places.min(axis=0), self._places.max(axis=0)
         self._reach = layout.reach_of(self._places)
         self._fence = _lengths(self._places).max()
@@ -108,9 +109,7 @@ class Following:
 
     def _moves(self, pull: Floats) -> Floats:
         places = self._places
-        force = pull + 0.7 * layout.repulsion(places, self._radii**2, self._reach)
-        # The pull to the middle is just so strong that the whole neither swells nor shrinks.
-        force -= places * ((force * places).sum() / (places * places).sum())
+        force = layout.balanced_force(places, pull, self._radii, self._reach)
         # Near an edge a node is pushed back, or many would line up along it.
         margin = 0.15 * self._reach
         depth = places - np.clip(places, self._low + margin, self._high - margin)

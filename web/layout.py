@@ -4,7 +4,7 @@ Lengths are in units of a typical node's radius. The same network always gets th
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,14 +12,18 @@ from scipy import sparse
 
 from allerta.spaces.network import Network, adjacency
 from allerta.support.native import native
+from allerta.web import ties
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 _AREA_PER_NODE = 13.0
+_AREA_PER_DENSE_NODE = 22.0
+_DENSE = 6  # links for each node, from which on only the closest ties shape the layout
 _LARGEST_RADIUS = 3.0
 _GAP = 0.35
 _FENCE = 1.2  # times the radius of an even disc of the nodes
+_ROOMY_PUSH = 0.7  # against the pull of the links; even a clique has room between its nodes
 _MESH = 16  # distant nodes repel as the centres of this many cells each way
 
 
@@ -37,31 +41,71 @@ def radii_for(degrees: Integers) -> Floats:
 
 def positions(network: Network, report: Callable[[float], None]) -> Floats:
     """One row of x and y for each node. `report` is told the share that is done."""
-    size = len(network)
-    reach = math.sqrt(_AREA_PER_NODE * max(size, 150) / math.pi)
-    if (given := _given_positions(network)) is not None:
-        return _spread(given, reach)
-    links = adjacency(network)
-    links = links + links.T + sparse.eye_array(size)
-    # Multiplying by this takes the mean over each node and its neighbours.
-    average = sparse.diags_array(1 / links.sum(axis=1)) @ links
-    places = _rough_positions(average, reach)
+    if (given := given_positions(network)) is not None:
+        return _spread(given, _reach_for(len(network), _AREA_PER_NODE))
+    rounds = int(np.clip(1e6 / len(network), 30, 250))
+    is_dense = network.link_count >= _DENSE * len(network)
+    if is_dense or ties.strengths(network) is not None:
+        places = _by_closest_ties(network, _cooling(rounds, report))
+    else:
+        places = _by_all_links(network, _cooling(rounds, report))
     sizes = radii(network)
-    rounds = int(np.clip(1e6 / size, 30, 250))
-    for done in range(rounds):
-        report(done / rounds)
-        # Links pull, all nodes push one another, and a weak pull to the middle holds the pieces.
-        force = (average @ places - places) - 0.06 * places
-        force += 0.3 * repulsion(places, np.ones(size), reach)
-        length = np.maximum(np.hypot(*force.T), 1e-9)[:, None]
-        stride = 0.15 * reach * (1 - done / rounds) ** 2
-        places = _spread(places + force * np.minimum(0.8, stride / length), reach)
-        # In a dense network a few nodes would drift far out, and the rest would huddle.
-        places /= np.maximum(1, np.hypot(*places.T) / (_FENCE * reach))[:, None]
-    places = _evened(places, reach)
     for _ in range(rounds // 2):
         separate(places, sizes)
     return places
+
+
+def _reach_for(size: int, area_per_node: float) -> float:
+    return math.sqrt(area_per_node * max(size, 150) / math.pi)
+
+
+def _cooling(rounds: int, report: Callable[[float], None]) -> Iterator[float]:
+    """For each round, the longest step of a node, as a share of the reach."""
+    for done in range(rounds):
+        report(done / rounds)
+        yield 0.15 * (1 - done / rounds) ** 2
+
+
+def _by_all_links(network: Network, strides: Iterator[float]) -> Floats:
+    size = len(network)
+    reach = _reach_for(size, _AREA_PER_NODE)
+    links = adjacency(network)
+    average = ties.with_rows_of_one(links + links.T + sparse.eye_array(size))
+    places = _rough_positions(average, reach)
+    for stride in strides:
+        # Links pull, all nodes push one another, and a weak pull to the middle holds the pieces.
+        force = (average @ places - places) - 0.06 * places
+        force += 0.3 * _repulsion(places, np.ones(size), reach)
+        places = _moved(places, force, stride, reach)
+    return _evened(places, reach)
+
+
+def _by_closest_ties(network: Network, strides: Iterator[float]) -> Floats:
+    reach = _reach_for(len(network), _AREA_PER_DENSE_NODE)
+    average = ties.with_rows_of_one(ties.closest(network) + 0.1 * sparse.eye_array(len(network)))
+    places, sizes = _rough_positions(average, reach), radii(network)
+    for stride in strides:
+        # At first the nodes push only gently, so that a group can gather through the others.
+        push = 0.15 if stride > 0.07 else _ROOMY_PUSH
+        force = balanced_force(places, average @ places - places, sizes, reach, push)
+        places = _moved(places, force, stride, reach)
+    return places
+
+
+def _moved(places: Floats, force: Floats, stride: float, reach: float) -> Floats:
+    length = np.maximum(np.hypot(*force.T), 1e-9)[:, None]
+    places = _spread(places + force * np.minimum(0.8, stride * reach / length), reach)
+    # Without a fence a few nodes would drift far out, and the rest would huddle.
+    return places / np.maximum(1, np.hypot(*places.T) / (_FENCE * reach))[:, None]
+
+
+def balanced_force(
+    places: Floats, pull: Floats, sizes: Floats, reach: float, push: float = _ROOMY_PUSH
+) -> Floats:
+    """The `pull` of the links, the push of all nodes by their areas, and a pull to the middle."""
+    force = pull + push * _repulsion(places, sizes**2, reach)
+    # The pull to the middle is just so strong that the whole neither swells nor shrinks.
+    return force - places * ((force * places).sum() / (places * places).sum())
 
 
 def row_length(size: int) -> int:
@@ -70,11 +114,13 @@ def row_length(size: int) -> int:
 
 
 def is_placed(network: Network) -> bool:
-    return _given_positions(network) is not None
+    return given_positions(network) is not None
 
 
-def _given_positions(network: Network) -> Floats | None:
+def given_positions(network: Network) -> Floats | None:
     """A graph's own `pos` attributes, or labels that are coordinates, as in networkx's lattices."""
+    if not len(network):
+        return None
     if not ("pos" in network.attributes or isinstance(network.labels[0], tuple)):
         return None
     try:
@@ -121,7 +167,7 @@ def _evened(places: Floats, reach: float) -> Floats:
     return places * (1 - share + share * even / distances)[:, None]
 
 
-def repulsion(places: Floats, masses: Floats, reach: float) -> Floats:
+def _repulsion(places: Floats, masses: Floats, reach: float) -> Floats:
     """The push of all nodes on each. In an even disc of radius `reach`, it equals the place."""
     force = np.zeros_like(places)
     _repel(places, masses, force, reach**2 / masses.sum(), np.zeros((_MESH * _MESH, 3)))

@@ -9,7 +9,7 @@ from allerta.batch.design.plain import Plain, plain
 from allerta.core import Model, legends
 from allerta.core.inspection import population_of
 from allerta.spaces.network import Network
-from allerta.web import layout
+from allerta.web import layout, ties
 from allerta.web.messages import Message
 
 
@@ -32,14 +32,17 @@ def network_key(network: Network | None) -> str:
         return ""
     if network.grid_width:  # whose links may not have been built, and needn't be
         return f"{len(network)} cells in rows of {network.grid_width}"
-    shape = f"{network.directed}".encode()
-    return hashlib.sha256(shape + network.offsets.tobytes() + network.targets.tobytes()).hexdigest()
+    key = hashlib.sha256(f"{network.directed} {_has_no_shape(network)}".encode())
+    given = layout.given_positions(network)
+    for part in (network.offsets, network.targets, network.weights, given):
+        key.update(b"none" if part is None else part.tobytes())
+    return key.hexdigest()
 
 
 def geometry(
     network: Network | None, report: Callable[[float], None]
 ) -> tuple[Message, list[bytes]]:
-    """A grid's width; or the places, radii and links of a network, as buffers."""
+    """A grid's width; or a network's nodes, its links and any strengths of those, as buffers."""
     if network is None or not len(network):
         return {"size": legends.WAFFLE_SIDE**2, "width": legends.WAFFLE_SIDE}, []
     size = len(network)
@@ -49,6 +52,8 @@ def geometry(
         return {"size": size, "width": layout.row_length(size)}, []
     nodes = np.column_stack([layout.positions(network, report), layout.radii(network)])
     buffers = [nodes.astype("<f4").tobytes(), network.pairs.astype("<u4").tobytes()]
+    if (strengths := ties.strengths(network)) is not None:
+        buffers.append(np.round(255 * strengths).astype(np.uint8).tobytes())
     return {"size": size, "placed": layout.is_placed(network)}, buffers
 
 

@@ -5,10 +5,12 @@ import math
 import networkx as nx
 import numpy as np
 import pytest
+from browsing import chromium
 from scipy.spatial import KDTree
 
 from allerta.spaces.network import as_network, from_pairs
 from allerta.web import view
+from allerta.web.assets import STATIC
 from allerta.web.following import Following
 
 NO_LINKS = np.empty((0, 2), int)
@@ -165,3 +167,99 @@ def test_a_large_network_moves_in_every_picture_but_shares_its_steps(monkeypatch
     lengths = [link_length(following.follow(pairs, True), pairs) for _ in range(20)]
     assert (np.diff(lengths) < 0).all()
     assert len(steps) <= 2
+
+
+def wards(weighted):
+    """Four wards of twenty. With weights, all meet all alike, and only the time spent differs."""
+    if not weighted:
+        return nx.planted_partition_graph(4, 20, 0.8, 0.25, seed=1)
+    graph, random = nx.gnp_random_graph(80, 0.5, seed=1), np.random.default_rng(1)
+    for first, second, values in graph.edges(data=True):
+        values["weight"] = random.lognormal(2.5 if first // 20 == second // 20 else 0)
+    return graph
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [
+        wards(weighted=True),
+        wards(weighted=False),
+        nx.gnp_random_graph(100, 0.4, seed=1),
+        nx.complete_graph(60),
+        nx.barabasi_albert_graph(75, 18, seed=1),
+        nx.gnp_random_graph(100, 0.2, seed=1, directed=True),
+    ],
+    ids=str,
+)
+def test_the_nodes_of_a_dense_network_are_well_apart_and_fill_the_view(graph):
+    nodes = nodes_of(as_network(graph))
+    assert gaps(nodes).min() > 0.3
+    assert np.median(gaps(nodes)) > 1.5 * np.median(nodes[:, 2])
+    # In an even disc, a quarter of the nodes are within half its radius of the middle.
+    distances = np.linalg.norm(nodes[:, :2] - nodes[:, :2].mean(axis=0), axis=1)
+    assert (distances < distances.max() / 2).mean() < 0.4
+
+
+@pytest.mark.parametrize("weighted", [True, False])
+def test_the_groups_of_a_dense_network_are_drawn_apart(weighted):
+    nodes = nodes_of(as_network(wards(weighted)))
+    assert share_beside_their_own(nodes, np.arange(80) // 20) > 0.9
+
+
+@pytest.mark.parametrize(
+    "weights", [[0, 0, 1], [-1, 2, 3], [-3, -2, -1], [1e-300, 1, 1e308], [math.nan, math.inf, 1]]
+)
+def test_odd_weights_and_lone_nodes_are_laid_out(weights):
+    nodes = nodes_of(from_pairs(range(6), [(0, 1), (1, 2), (3, 4)], weights=weights))
+    assert gaps(nodes).min() > 0
+
+
+def test_weights_that_are_all_alike_change_nothing():
+    pairs = nx.barabasi_albert_graph(60, 2, seed=1).edges
+    plain, weighted = (from_pairs(range(60), list(pairs), weights=w) for w in (None, [20] * 116))
+    assert view.geometry(plain, lambda _: None) == view.geometry(weighted, lambda _: None)
+
+
+def test_the_key_of_a_network_differs_whenever_its_picture_does():
+    def key(weight=1, place=None, links=((0, 1), (1, 2))):
+        graph = nx.empty_graph(3)
+        graph.add_weighted_edges_from((*link, weight**row) for row, link in enumerate(links))
+        if place:
+            nx.set_node_attributes(graph, {0: (0, 0), 1: (1, 0), 2: place}, "pos")
+        return view.network_key(as_network(graph))
+
+    keys = [key(), key(2), key(3), key(place=(1, 1)), key(place=(2, 1))]
+    keys += [key(links=()), key(place=(1, 1), links=())]
+    assert len(set(keys)) == len(keys)
+    assert key(2, (1, 1)) == key(2, (1, 1))
+
+
+# The ink across each of two level links, as they start and once they have been sent anew.
+INK_OF_LINKS = """([shape, bytes]) => {
+  const buffers = bytes.map((each) => new DataView(Uint8Array.from(each).buffer));
+  const links = new Links(shape, buffers);
+  const nodes = Float32Array.of(5, 10, 1, 35, 10, 1, 5, 30, 1, 35, 30, 1);
+  const ink = () => {
+    const context = new OffscreenCanvas(40, 40).getContext("2d");
+    links.paintNetwork(context, { nodes, placed: false }, 40, 40, [1, 0, 0]);
+    const across = (top) => context.getImageData(20, top, 1, 20).data.filter((_, i) => i % 4 === 3);
+    return [0, 20].map((top) => across(top).reduce((sum, alpha) => sum + alpha, 0));
+  };
+  const before = ink();
+  links.update({ links: new DataView(Uint32Array.of(3, 2, 0, 1).buffer) });
+  return [before, ink()];
+}"""
+
+
+@pytest.mark.one_python
+def test_a_heavy_link_is_drawn_stronger_also_after_links_have_changed():
+    network = from_pairs(range(4), [(0, 1), (2, 3)], weights=[1, 50])
+    shape, buffers = view.geometry(network, lambda _: None)
+    with chromium() as browser:
+        page = browser.new_page()
+        for name in ("dom.js", "links.js"):
+            page.add_script_tag(path=STATIC / name)
+        before, after = page.evaluate(INK_OF_LINKS, [shape, [list(each) for each in buffers]])
+    light, heavy = before
+    assert 0 < 4 * light < heavy
+    assert after == pytest.approx(before, abs=2)

@@ -1,6 +1,14 @@
 // Links as lines: those of a network, those made and cut on a grid, and those between turtles.
 
 const MOST_LINKS_DRAWN = 12000;
+// How dark and broad a link is, against one without a weight, from each share of a heavy link's weight upward.
+const LINK_GRADES = [
+  { from: 0, ink: 0.55, breadth: 1 },
+  { from: 0.06, ink: 0.95, breadth: 1 },
+  { from: 0.18, ink: 1.6, breadth: 1.2 },
+  { from: 0.4, ink: 2.4, breadth: 1.7 },
+  { from: 0.8, ink: 3.6, breadth: 2.6 },
+];
 
 /** Draws lines between places in the world, the short way round a torus. */
 class Pen {
@@ -54,11 +62,21 @@ class Pen {
 
 /** The links of one run. web/links.py says what each part of a frame holds. */
 class Links {
-  constructor(_shape, [_nodes, pairs = NO_BYTES]) {
-    Object.assign(this, { pairs: typed(Uint32Array, pairs), shuffled: false, made: [], cut: [], ofTurtles: [] });
+  constructor({ size }, [_nodes, pairs = NO_BYTES, strengths]) {
+    Object.assign(this, { size, pairs: typed(Uint32Array, pairs), shuffled: false, made: [], cut: [], ofTurtles: [] });
+    // A link's grade is its place in LINK_GRADES. Without weights there are none.
+    this.grades = strengths && typed(Uint8Array, strengths).map((strength) => LINK_GRADES.findLastIndex(({ from }) => strength >= 255 * from));
+  }
+
+  /** Links that stay keep their grades, and new ones get a middling one. */
+  regrade(pairs) {
+    const key = (ends, link) => Math.min(ends[2 * link], ends[2 * link + 1]) * this.size + Math.max(ends[2 * link], ends[2 * link + 1]);
+    this.startingGrades ??= new Map(Array.from(this.grades, (grade, link) => [key(this.pairs, link), grade]));
+    this.grades = new Uint8Array(pairs.length / 2).map((_, link) => this.startingGrades.get(key(pairs, link)) ?? 1);
   }
 
   update({ links, madeLinks, cutLinks, turtleLinks }) {
+    if (links && this.grades) this.regrade(typed(Uint32Array, links));
     if (links) Object.assign(this, { pairs: typed(Uint32Array, links), shuffled: true });
     if (madeLinks) this.made = typed(Uint32Array, madeLinks);
     if (cutLinks) this.cut = typed(Uint32Array, cutLinks);
@@ -66,26 +84,37 @@ class Links {
   }
 
   paintNetwork(context, { nodes, placed }, width, height, [scale, dx, dy]) {
-    const { pairs } = this;
-    const inView = (node) => {
-      const [x, y] = [nodes[3 * node] * scale + dx, nodes[3 * node + 1] * scale + dy];
-      return x > 0 && x < width && y > 0 && y < height;
-    };
-    const shown = [];
-    for (let i = 0; i < pairs.length; i += 2) if (inView(pairs[i]) || inView(pairs[i + 1])) shown.push(i);
-    const stride = Math.max(1, shown.length / MOST_LINKS_DRAWN);
-    // The more links there are, the fainter each one is, so that together they stay a pale ground.
-    context.strokeStyle = `rgba(70, 85, 105, ${Math.min(0.45, 5.5 / Math.sqrt(1 + shown.length / stride) / Math.sqrt(stride))})`;
-    context.lineWidth = 0.8;
-    if (placed) Object.assign(context, { strokeStyle: "#52606D", lineWidth: Math.min(2.5, Math.max(0.8, 0.45 * scale)) });
-    // Links that change come shuffled, and the first are drawn. Every so-manyth would be others in each frame.
-    const [end, step] = this.shuffled ? [Math.min(shown.length, MOST_LINKS_DRAWN), 1] : [shown.length, stride];
-    for (let n = 0; n < end; n += step) {
-      const i = shown[Math.floor(n)];
-      context.beginPath();
-      for (const node of [pairs[i], pairs[i + 1]]) context.lineTo(nodes[3 * node] * scale + dx, nodes[3 * node + 1] * scale + dy);
-      context.stroke();
+    const { pairs, grades } = this;
+    const [xs, ys, inView] = [Float32Array, Float32Array, Uint8Array].map((Kind) => new Kind(nodes.length / 3));
+    for (let node = 0; node < xs.length; node++) {
+      xs[node] = nodes[3 * node] * scale + dx;
+      ys[node] = nodes[3 * node + 1] * scale + dy;
+      inView[node] = xs[node] > 0 && xs[node] < width && ys[node] > 0 && ys[node] < height;
     }
+    const shown = [];
+    for (let link = 0; 2 * link < pairs.length; link++) if (inView[pairs[2 * link]] || inView[pairs[2 * link + 1]]) shown.push(link);
+    const drawn = this.sampleOf(shown);
+    // The more links there are, the fainter each one is, so that together they stay a pale ground.
+    const opacity = placed ? 1 : Math.min(0.45, 5.5 / Math.sqrt(1 + shown.length));
+    const lineWidth = placed ? Math.min(2.5, Math.max(0.8, 0.45 * scale)) : 0.8;
+    (grades ? LINK_GRADES : [{ ink: 1, breadth: 1 }]).forEach(({ ink, breadth }, grade) => {
+      context.strokeStyle = `rgba(${placed ? "82, 96, 109" : "70, 85, 105"}, ${Math.min(placed ? 1 : 0.75, ink * opacity)})`;
+      context.lineWidth = breadth * lineWidth;
+      for (const link of drawn) {
+        if (grades && grades[link] !== grade) continue;
+        // One path for each line: a path of many that cross is far slower to fill.
+        context.beginPath();
+        context.moveTo(xs[pairs[2 * link]], ys[pairs[2 * link]]);
+        context.lineTo(xs[pairs[2 * link + 1]], ys[pairs[2 * link + 1]]);
+        context.stroke();
+      }
+    });
+  }
+
+  /** Links that change come shuffled, and the first are drawn. Every so-manyth would be others in each frame. */
+  sampleOf(links) {
+    if (this.shuffled || links.length <= MOST_LINKS_DRAWN) return links.slice(0, MOST_LINKS_DRAWN);
+    return Array.from({ length: MOST_LINKS_DRAWN }, (_, n) => links[Math.floor((n * links.length) / MOST_LINKS_DRAWN)]);
   }
 
   paintOverCells(pen, world) {
