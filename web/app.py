@@ -7,6 +7,8 @@ import solara
 from allerta.web import server
 from allerta.web.explorer import page
 
+title = "Allerta"  # or Solara would name the tab after this module
+
 
 @solara.component
 def Page() -> solara.Element:

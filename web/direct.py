@@ -27,13 +27,18 @@ def direct_app(model: type[Model]) -> Starlette:
 
     return Starlette(
         routes=[
-            _file("/", (STATIC / "direct.html").read_text("utf-8"), "text/html"),
-            _file("/direct.js", (STATIC / "direct.js").read_text("utf-8"), "text/javascript"),
+            _file("/", _static("direct.html"), "text/html"),
+            _file("/direct.js", _static("direct.js"), "text/javascript"),
+            _file("/reconnect.mjs", _static("reconnect.mjs"), "text/javascript"),
             _file("/page.js", SCRIPT, "text/javascript"),
             _file("/page.css", STYLE, "text/css"),
             WebSocketRoute("/session", connect),
         ]
     )
+
+
+def _static(name: str) -> str:
+    return (STATIC / name).read_text("utf-8")
 
 
 def _file(path: str, text: str, media_type: str) -> Route:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import ipaddress
 import os
+import re
 import socket
 import threading
 import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING
-from urllib.parse import urlsplit
 
 import solara.settings
 import uvicorn
@@ -24,6 +24,9 @@ if TYPE_CHECKING:
     from starlette.types import ASGIApp, Receive, Scope, Send
 
 DEFAULT_PORT = 8765
+_HOST = re.compile(
+    r"(?:(?P<name>[a-z0-9._-]+)|\[(?P<ipv6>[0-9a-f:.]+)\])(?::(?P<port>[0-9]{1,5}))?"
+)
 served_model: type[Model] = Model
 
 
@@ -43,7 +46,7 @@ def serve(model: type[Model], host: str, port: int | None, announce: Callable[[s
 
         is_local = ipaddress.ip_address(bound).is_loopback
         config = uvicorn.Config(
-            _own_origin_only(app, {host, bound, "localhost"} if is_local else None),
+            _own_origin_only(app, {host.lower(), bound, "localhost"} if is_local else None),
             log_level="warning",
             ws_per_message_deflate=False,
             timeout_graceful_shutdown=2,
@@ -86,7 +89,7 @@ def _configure_solara() -> None:
     settings.theme.loader = "plain"
     settings.theme.title = "Allerta"
     settings.assets.fontawesome_enabled = False
-    settings.assets.extra_locations = [str(STATIC)]  # for custom.js
+    settings.assets.extra_locations = [str(STATIC)]  # for custom.js and reconnect.mjs
     solara.settings.assets.proxy = True
     solara.settings.assets.cdn = "nowhere:"
     warnings.filterwarnings("ignore", "Cookies with samesite")
@@ -124,8 +127,26 @@ def _own_origin_only(app: ASGIApp, hosts: set[str] | None) -> ASGIApp:
 
 def _is_own_origin(scope: Scope, hosts: set[str] | None) -> bool:
     """Whether a request comes from our own page, and names one of `hosts`, if those are given."""
-    headers = {name.decode(): value.decode("latin-1") for name, value in scope["headers"]}
-    host = headers.get("host", "")
-    if "origin" in headers and headers["origin"].partition("//")[2] != host:
+    named, origins = _headers(scope, b"host"), _headers(scope, b"origin")
+    if len(named) != 1 or not (name := _host_name(named[0])):
         return False
-    return not hosts or urlsplit(f"//{host}").hostname in hosts
+    if not set(origins) <= {f"http://{named[0]}", f"https://{named[0]}"}:
+        return False
+    return not hosts or name in hosts
+
+
+def _headers(scope: Scope, wanted: bytes) -> list[str]:
+    return [value.decode("latin-1").lower() for name, value in scope["headers"] if name == wanted]
+
+
+def _host_name(header: str) -> str | None:
+    """The name or address in a Host header, unless that is malformed."""
+    found = _HOST.fullmatch(header)
+    if not found or int(found["port"] or 0) > 65535:
+        return None
+    if found["name"]:
+        return found["name"]
+    try:
+        return str(ipaddress.IPv6Address(found["ipv6"]))
+    except ValueError:
+        return None

@@ -1,6 +1,7 @@
 // Stands in for anywidget's model when the page is served by direct.py, which describes the frames.
 
 import page from "./page.js";
+import { connectionLost } from "./reconnect.mjs";
 
 const socket = new WebSocket(new URL("session", location.href.replace(/^http/, "ws")));
 socket.binaryType = "arraybuffer";
@@ -24,8 +25,4 @@ socket.onmessage = ({ data }) => {
   if (buffers.length === head.buffers) receive(head.message, buffers);
 };
 
-socket.onclose = () => {
-  const text = "There is no connection to the server. Reload the page once it is running.";
-  if (receive) receive({ kind: "notice", text, error: true }, []);
-  else document.body.textContent = text;
-};
+socket.onclose = connectionLost;
