@@ -29,9 +29,11 @@ function valueRange(series, lastX) {
 }
 
 /**
- * `chart` has `series`, `xRange`, `xLabel`, and perhaps `yLabel`, `legendTitle`, `wholeX` and `xNames`.
- * A series has `ys` and `colour`, and perhaps `xs`, `lows`, `highs`, `runs`, `label`, `faint`, `dashed`
- * and `isPath`, which says that `xs` can turn back.
+ * `chart` has `series`, `xRange`, `xLabel`, and perhaps `yLabel`, `legendTitle`, `wholeX`, `xNames`, and
+ * `xTicks`, which are pairs of a place and its text.
+ * A series has `ys` and `colour`, and perhaps `xs`, `lows`, `highs`, `runs`, `label`, `faint`, `dashed`,
+ * `isPath`, which says that `xs` can turn back, and `isCloud`, which says that only its `runs` are drawn.
+ * Returns the functions `x` and `y`, which give the pixel of a value.
  */
 function paintChart(context, width, height, chart) {
   context.save();
@@ -56,8 +58,10 @@ function paintChart(context, width, height, chart) {
     context.fillText(tick, left - 7, y(tick));
   }
   context.textAlign = "center";
-  const xTicks = chart.xNames?.map((_, index) => index) ?? niceTicks(xLow, xHigh, Math.max(2, width / 80), chart.wholeX);
-  for (const tick of xTicks) context.fillText(chart.xNames?.[tick] ?? tick, x(tick), bottom + 14);
+  const xTicks = chart.xTicks
+    ?? chart.xNames?.map((name, index) => [index, cutToFit(context, name, x(1) - x(0) - 4)])
+    ?? niceTicks(xLow, xHigh, Math.max(2, width / 80), chart.wholeX).map((tick) => [tick, tick]);
+  for (const [place, text] of xTicks) context.fillText(text, x(place), bottom + 14);
   context.fillStyle = INK;
   context.fillText(chart.xLabel, (left + right) / 2, height - 10);
   if (chart.yLabel) {
@@ -70,11 +74,18 @@ function paintChart(context, width, height, chart) {
   for (const series of chart.series) {
     context.strokeStyle = context.fillStyle = series.colour;
     context.globalAlpha = series.faint ? 0.25 : 1;
-    if (!chart.xNames) paintCurve(context, series, x, y, xHigh, right - left);
+    if (!chart.xNames && !series.isCloud) paintCurve(context, series, x, y, xHigh, right - left);
     if (series.runs) paintRuns(context, series, x, y);
     if (series.lows) paintIntervals(context, series, x, y);
   }
   context.restore();
+  return { x, y };
+}
+
+function cutToFit(context, text, room) {
+  let shown = text;
+  for (let kept = text.length - 1; kept > 0 && context.measureText(shown).width > room; kept--) shown = `${text.slice(0, kept)}…`;
+  return shown;
 }
 
 /** Returns the height that it took. */
@@ -114,14 +125,18 @@ function paintCurve(context, { xs, ys, faint, dashed, isPath }, x, y, lastX, pix
   if (count === 1 && typeof ys[0] === "number") context.fillRect(x(xs ? xs[0] : 0) - 2, y(ys[0]) - 2, 4, 4);
 }
 
-/** The values behind each mean, spread a little across so that equal ones can be told apart. */
+/** The pixels by which one of a mean's runs is moved across, so that equal ones can be told apart. */
+function runShift(place, count) {
+  return 14 * ((place + 0.5) / count - 0.5);
+}
+
 function paintRuns(context, { xs, runs }, x, y) {
   context.save();
   context.globalAlpha = 0.35;
   runs.forEach((values, i) => {
     values.forEach((value, place) => {
       context.beginPath();
-      context.arc(x(xs[i]) + 14 * ((place + 0.5) / values.length - 0.5), y(value), 2, 0, 2 * Math.PI);
+      context.arc(x(xs[i]) + runShift(place, values.length), y(value), 2, 0, 2 * Math.PI);
       context.fill();
     });
   });
