@@ -99,6 +99,18 @@ class Summary:
         return with_intervals(moments).assign(runs=[tally.first_runs for tally in tallies])
 
 
+class SummaryWithResults(Summary):
+    """It also keeps the `results` themselves, in order of run."""
+
+    def __init__(self, plan: Plan, index: int = 0) -> None:
+        super().__init__(plan, index)
+        self.results: list[Result] = []
+
+    def add(self, result: Result) -> None:
+        super().add(result)
+        self.results.append(result)
+
+
 def means(results: pd.DataFrame, by: list[str], metric: str) -> pd.DataFrame:
     """The `count`, `mean`, `low` and `high` of a metric, indexed by the columns `by`.
 

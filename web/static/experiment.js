@@ -1,127 +1,158 @@
-// The Experiment tab: a form for a sweep, and its means as they fill in.
+// The Experiment tab: a form, and its results as they fill in. Any run can be opened in Explore.
+
+const RUN_REACH = 12; // pixels from a dot within which it is pointed at
 
 class ExperimentTab {
   constructor(send) {
-    this.variables = el(".variables");
-    this.repetitions = el("input", { type: "text", inputMode: "numeric", "aria-label": "repetitions" });
-    this.start = button("Run sweep", () => send("sweep", this.design()), { className: "main-action" });
+    this.open = (number) => send("open", { run: number });
+    this.start = button("", () => send("sweep", this.form.typed()), { className: "main-action" });
+    this.form = new ExperimentForm((action) => setText(this.start, action));
     this.cancel = button("Cancel", () => send("cancel"));
     this.progress = el("progress", { value: 0, "aria-label": "Runs done" });
     this.status = el("p.sweep-status", { role: "status" });
-    this.fixed = el("p.note");
-    this.metric = el("select", { "aria-label": "Metric", onchange: () => this.draw() });
-    this.canvas = el("canvas", { role: "img", "aria-label": "Means of the sweep" });
-    this.table = el("table");
+    this.metric = el("select", { "aria-label": "Metric", onchange: () => this.showResults() });
+    this.switches = el(".line.switches");
+    this.experimentFile = button("Experiment file", () => send("download", { what: "experiment" }));
     this.downloads = [
       button("Results CSV", () => send("download", { what: "results" })),
-      button("Experiment file", () => send("download", { what: "experiment" }), { title: "Repeat it with: allerta sweep FILE" }),
-      button("Picture", () => downloadPicture("sweep.png", 700, 440, (context) => paintChart(context, 700, 440, this.chart()))),
+      this.experimentFile,
+      button("Picture", () => this.downloadPicture()),
     ];
+    this.canvas = el("canvas", {
+      role: "img", "aria-label": "Results of the experiment",
+      onpointermove: (event) => this.pointAt(this.spotAt(event)),
+      onpointerleave: () => this.pointAt(null),
+      onclick: (event) => this.openSpot(this.spotAt(event)),
+    });
+    this.marker = el(".run-marker", { hidden: true });
+    this.tip = el(".run-tip", { role: "tooltip", hidden: true });
+    this.plot = el(".plot", {}, this.canvas, this.marker, this.tip);
+    this.warnings = el(".sweep-warnings", { role: "status" });
+    this.caption = el("p.note");
+    this.table = el("table");
+    this.tableNote = el("p.note");
+    const number = el("input", { type: "text", inputMode: "numeric", "aria-label": "Number of a run" });
+    const onsubmit = (event) => (event.preventDefault(), this.open(Number(number.value)));
+    this.opener = el("form.line.opener", { onsubmit }, "run", number, el("button", {}, "Open in Explore"));
     this.element = el(".experiment", {},
-      el("section.card.design", {},
-        el("h2", {}, "Vary"), this.variables,
-        el(".line", {}, button("Add a variable", () => this.addVariable())),
-        el("p.note", {}, "Write values as first:step:last or as a,b,c."),
-        el("label.control", {}, el("span.name", {}, "repetitions"), this.repetitions),
-        this.fixed, el(".line", {}, this.start, this.cancel), this.progress, this.status),
-      el("section.card.means", {},
-        el(".line", {}, this.metric, el(".spacer"), this.downloads),
-        el(".plot", {}, this.canvas), el("p.note", {}, "Means and 95% intervals of the value at the end of each run. The small dots are runs.")),
-      el("section.card.figures", {}, this.table));
+      el("section.card.design", {}, this.form.element, el(".line", {}, this.start, this.cancel), this.progress, this.status),
+      el("section.card.means", {}, el(".line", {}, this.metric, this.switches, el(".spacer"), el(".line", {}, this.downloads)), this.warnings, this.plot, this.caption),
+      el("section.card.figures", {}, this.opener, this.table, this.tableNote));
+    this.spots = [];
   }
 
-  build({ parameters, metrics, vary, repetitions }) {
-    Object.assign(this, { parameters, metrics });
-    this.variables.replaceChildren();
-    for (const [name, text] of vary) this.addVariable(name.replaceAll("-", "_"), text);
-    if (!vary.length) this.addVariable();
-    this.repetitions.value = repetitions;
-    this.metric.replaceChildren(...metrics.map(({ name }, index) => option(index, words(name))));
+  /** Results go even if the model was only reloaded, since its new code would not replay them. */
+  build(model) {
+    const chosen = model.reloaded && this.metrics?.[this.metric.value]?.name;
+    this.metrics = model.metrics;
+    this.metric.replaceChildren(...model.metrics.map(({ name }, index) => option(index, words(name))));
+    this.metric.value = Math.max(0, model.metrics.findIndex(({ name }) => name === chosen));
+    this.form.build(model);
     this.show(null);
   }
 
-  addVariable(name, text) {
-    const taken = this.design().vary.map(([other]) => other);
-    const free = this.parameters.filter((parameter) => !taken.includes(parameter.name));
-    name ??= (free.find((parameter) => parameter.kind === "slider") ?? free[0])?.name;
-    if (!name) return;
-    const values = el("input", { type: "text", spellcheck: false, "aria-label": "Values", value: text ?? this.suggestion(name) });
-    const chooser = el("select", { "aria-label": "Variable", onchange: () => (values.value = this.suggestion(chooser.value)) },
-      this.parameters.map((parameter) => option(parameter.name, words(parameter.name))));
-    chooser.value = name;
-    const row = el(".variable", {}, chooser, button("×", () => row.remove(), { "aria-label": "Remove" }), values);
-    this.variables.append(row);
-  }
-
-  suggestion(name) {
-    const { kind, min, max, step } = this.parameters.find((parameter) => parameter.name === name);
-    if (kind === "slider") return `${min}:${figure(step * Math.max(1, Math.round((max - min) / 5 / step)))}:${max}`;
-    return kind === "switch" ? "false,true" : (this.options?.[name] ?? []).join(",");
-  }
-
-  design() {
-    const vary = [...this.variables.children].map((row) => [row.querySelector("select").value, row.querySelector("input").value]);
-    return { vary, repetitions: this.repetitions.value };
-  }
-
-  showSettings({ values, options }) {
-    this.options = options;
-    setText(this.fixed, `The other parameters, and the seed ${values.seed}, are as on the Explore tab.`);
+  showSettings(settings) {
+    this.form.showSettings(settings);
   }
 
   show(sweep) {
+    if (sweep?.method !== this.sweep?.method) this.wantedPicture = null;
     this.sweep = sweep;
+    this.runs = sweep?.first ? this.runs.concat(sweep.finished) : (sweep?.finished ?? []);
     const running = sweep?.state === "running";
     this.start.disabled = running;
     this.cancel.disabled = !running;
     for (const each of this.downloads) each.disabled = !sweep?.done;
+    this.opener.hidden = !sweep?.done;
     this.progress.value = sweep ? sweep.done / sweep.runs : 0;
     const counted = sweep && `${sweep.done} of ${sweep.runs} runs` + (sweep.failed ? `, ${sweep.failed} failed` : "");
     const ending = { done: "Done: ", cancelled: "Cancelled after ", failed: "Stopped after " }[sweep?.state] ?? "";
     setText(this.status, !sweep ? "" : running && !sweep.done ? "Starting the workers…" : ending + counted);
+    this.showResults();
+  }
+
+  showResults() {
+    const index = Number(this.metric.value);
+    const metric = { index, name: "", help: "", ...this.metrics[index] };
+    this.views = this.sweep && new SweepViews(this.sweep, this.runs, metric);
+    const command = this.sweep?.method === "sensitivity" ? `sensitivity FILE --metric ${metric.name}` : "sweep FILE";
+    this.experimentFile.title = `Repeat it with: allerta ${command}`;
+    setText(this.warnings, (this.views?.indices?.said ?? []).join("\n"));
+    this.showTable(this.views?.table() ?? { titles: [], rows: [], note: "" });
+    this.showPicture();
+  }
+
+  showPicture() {
+    const pictures = this.views?.pictures() ?? [];
+    this.picture = pictures.find(({ name }) => name === this.wantedPicture) ?? pictures[0];
+    // The buttons are kept while runs come in, or a press could begin on one and end on its successor.
+    const names = pictures.length > 1 ? pictures.map(({ name }) => name) : [];
+    if (names.join("") !== this.switches.textContent) {
+      this.switches.replaceChildren(...names.map((name) => button(name, () => ((this.wantedPicture = name), this.showPicture()))));
+    }
+    for (const each of this.switches.children) each.ariaPressed = String(each.textContent === this.picture.name);
+    setText(this.caption, this.picture?.note ?? "");
+    this.plot.style.setProperty("--panels", this.picture?.panels ?? 1);
     this.draw();
   }
 
-  rows() {
-    return this.sweep?.tables[this.metric.value] ?? [];
-  }
-
-  /** The variable with the most numbers goes across, and each value of the others gets a curve. */
-  chart() {
-    const { variables, levels } = this.sweep ?? { variables: [], levels: [] };
-    const numbers = levels.map((values) => values.filter((value) => typeof value === "number").length);
-    const across = numbers.lastIndexOf(Math.max(...numbers));
-    const xNames = numbers[across] ? null : (levels[across] ?? ["all runs"]).map(String);
-    const others = (values) => values.filter((_, index) => index !== across);
-    const placeOf = ([key]) => (xNames ? Math.max(0, xNames.indexOf(String(key[across]))) : key[across]);
-    const curves = new Map(this.rows().map(([key]) => [others(key).join(", "), []]));
-    for (const row of this.rows().toSorted((a, b) => placeOf(a) - placeOf(b))) curves.get(others(row[0]).join(", ")).push(row);
-    const series = [...curves].map(([label, rows], index) => {
-      const [ys, lows, highs, runs] = [2, 3, 4, 5].map((column) => rows.map((row) => row[column]));
-      return { label, xs: rows.map(placeOf), ys, lows, highs, runs, colour: PALETTE[index % PALETTE.length] };
+  /** Rows that haven't changed are kept, and so is the focus that is in one. */
+  showTable({ titles, rows, note }) {
+    const opener = ({ number }) => el("th", {}, button(String(number), () => this.open(number), { "aria-label": `Open run ${number}` }));
+    const lines = [
+      el("tr", {}, titles.map((title) => el("th", {}, title))),
+      ...rows.map(({ run, cells }) => el("tr", {}, run ? opener(run) : null, cells.map((cell) => el("td", {}, cell)))),
+    ];
+    const shown = [...this.table.children];
+    lines.forEach((line, index) => {
+      if (!shown[index]) this.table.append(line);
+      else if (!shown[index].isEqualNode(line)) shown[index].replaceWith(line);
     });
-    const [low, high] = xNames ? [0, xNames.length - 1] : [Math.min(...levels[across]), Math.max(...levels[across])];
-    const margin = xNames ? 0.5 : 0.04 * (high - low) || 1;
-    const { name, help } = this.metrics[this.metric.value] ?? { name: "", help: "" };
-    return {
-      series, xNames, xRange: [low - margin, high + margin], xLabel: words(variables[across] ?? ""),
-      yLabel: help && help.length <= 40 ? help : words(name), legendTitle: others(variables).map(words).join(", "),
-    };
+    for (const line of shown.slice(lines.length)) line.remove();
+    setText(this.tableNote, rows.length ? note : "");
   }
 
   draw() {
-    if (!this.metrics) return;
+    this.spots = [];
+    this.pointAt(null);
     repaint(this.canvas, (context, width, height) => {
-      if (this.sweep) return paintChart(context, width, height, this.chart());
-      Object.assign(context, { font: `14px ${FONT}`, fillStyle: MUTED, textAlign: "center" });
-      context.fillText("Run a sweep, and its means will fill in here.", width / 2, height / 2);
+      if (this.picture) this.spots = this.picture.paint(context, width, height);
+      else paintPlaceholder(context, width, height, "Run an experiment, and its results will fill in here.");
     });
-    const line = (tag, cells) => el("tr", {}, cells.map((cell) => el(tag, {}, cell)));
-    const short = (value) => (typeof value !== "number" ? value : Math.abs(value) < 10 ? value.toFixed(3) : figure(value));
-    this.table.replaceChildren(
-      line("th", [...(this.sweep?.variables ?? []).map(words), "runs", "mean", "95% from", "to"]),
-      ...this.rows().map(([key, count, mean, low, high]) =>
-        line("td", [...key.map(figure), figure(count), short(mean), ...[low, high].map((end) => (typeof end === "number" ? short(end) : ""))])),
-    );
+  }
+
+  downloadPicture() {
+    const height = Math.max(440, 90 * (this.picture.panels ?? 1));
+    downloadPicture("sweep.png", 700, height, (context) => this.picture.paint(context, 700, height));
+  }
+
+  /** The cell that the pointer is in, or the dot that is nearest to it. */
+  spotAt({ offsetX, offsetY }) {
+    let [nearest, least] = [null, RUN_REACH];
+    for (const spot of this.spots) {
+      const [dx, dy] = [Math.abs(spot.x - offsetX), Math.abs(spot.y - offsetY)];
+      if (spot.width) {
+        if (dx <= spot.width / 2 && dy <= spot.height / 2) return spot;
+      } else if (Math.hypot(dx, dy) < least) {
+        [nearest, least] = [spot, Math.hypot(dx, dy)];
+      }
+    }
+    return nearest;
+  }
+
+  openSpot(spot) {
+    if (spot) this.open(spot.run.number);
+  }
+
+  pointAt(spot) {
+    this.marker.hidden = this.tip.hidden = !spot;
+    this.canvas.style.cursor = spot ? "pointer" : "";
+    if (!spot) return;
+    const { x, y, width = 12, height = 12 } = spot;
+    Object.assign(this.marker.style, { left: `${x}px`, top: `${y}px`, width: `${width}px`, height: `${height}px`, borderRadius: spot.width ? "0" : "50%" });
+    setText(this.tip, this.views.describe(spot).join("\n"));
+    const beside = (at, size, room) => `${Math.max(0, at + 12 + size > room ? at - 12 - size : at + 12)}px`;
+    this.tip.style.left = beside(x, this.tip.offsetWidth, this.plot.clientWidth);
+    this.tip.style.top = beside(y, this.tip.offsetHeight, this.plot.clientHeight);
   }
 }
