@@ -57,12 +57,12 @@ class SweepViews {
         paint: (...canvas) => this.paintCurves(...canvas),
       });
     } else {
-      // The first samples are spread as evenly as all of them are.
-      const points = settings.flatMap((setting) => setting.points).slice(0, MOST_RUN_DOTS);
-      const which = this.runs.length > MOST_RUN_DOTS ? `one of the first ${MOST_RUN_DOTS.toLocaleString("en")} runs` : "a run";
+      const points = settings.flatMap((setting) => setting.points);
+      const share = Math.min(1, MOST_RUN_DOTS / points.length);
+      const which = share < 1 ? `a run, of which about ${MOST_RUN_DOTS.toLocaleString("en")} are shown` : "a run";
       pictures.push({
-        name: "Scatter", panels: axes.length, note: `Each small dot is the value at the end of ${which}: click one to open it. The large dots are means.`,
-        paint: (...canvas) => paintScatter(...canvas, { axes, label, points }),
+        name: "Scatter", panels: axes.length, note: `Each small dot is the value at the end of ${which}: click one to open it. The large dots are the means of all runs.`,
+        paint: (...canvas) => paintScatter(...canvas, { axes, label, points, share }),
       });
     }
     if (axes.length === 2) {
