@@ -72,7 +72,7 @@ CHECK_INDEX = Operation("check_index", pure=True, quick=True)  # (index, length)
 ASK_FOR_ROOM_IF = Operation("ask_for_room_if", pure=True, quick=True)
 TOO_NARROW_IF = Operation("too_narrow_if", pure=True, quick=True)
 
-# Lets Python see to Ctrl-C and other signals. If that raises, the kernel is undone.
+# Lets Python see to Ctrl-C and to its other threads. If that raises, the kernel is undone.
 CHECK_SIGNALS = Operation("check_signals", leaves_columns=True)
 
 # Handing results to Python. Objects are given by their addresses, and no Python code is run.

@@ -6,7 +6,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 
@@ -32,6 +32,14 @@ _NO_NUMBER = 0x7FF5_A11E_97A0_0001  # a NaN that no calculation makes; an empty 
 # Why a kernel ends early. None stands for an exception that Python has raised already.
 Reason = type[GaveUp] | None
 REASONS: tuple[Reason, ...] = (GaveUp, NeedsRoom, TooNarrow, None)
+
+
+def _let_python_run() -> None:
+    """On entering any function, Python sees to Ctrl-C, to other threads, and to the page's Halt."""
+
+
+_LET_PYTHON_RUN = "allerta_let_python_run"
+binding.add_symbol(_LET_PYTHON_RUN, id(_let_python_run))
 
 
 class Runtime:
@@ -66,9 +74,12 @@ class Runtime:
         self._stop_if(condition, TooNarrow)
 
     def check_signals(self) -> None:
-        shape = ir.FunctionType(ir.IntType(32), [])
-        check = cgutils.get_or_insert_function(self.builder.module, shape, "PyErr_CheckSignals")
-        self._stop_if(cgutils.is_not_null(self.builder, self.builder.call(check, [])), None)
+        builder, python = self.builder, self.context.get_python_api(self.builder)
+        shape = ir.FunctionType(python.pyobj, [python.pyobj])
+        call = cgutils.get_or_insert_function(builder.module, shape, "PyObject_CallNoArgs")
+        answer = builder.call(call, [python.get_c_object(_LET_PYTHON_RUN)])
+        self._stop_if(cgutils.is_null(builder, answer), None)
+        python.decref(answer)
 
     def _masked(self, condition: ir.Value) -> ir.Value:
         return condition if self.mask is None else self.builder.and_(self.mask, condition)

@@ -15,7 +15,7 @@ from allerta.core.compiler.meaning.merging import fits, holder_for, moves
 from allerta.core.compiler.meaning.values import NONE, UNBOUND, Either, Number, Object, Value
 
 _MAX_LOOP_PASSES = 12
-_WORK_BETWEEN_SIGNALS = 2048
+_WORK_BETWEEN_SIGNALS = 16_384
 _MOST_TEMPORARIES = 48  # so that Python can use their memory again while it is in the cache
 _RESULT = (None, "result")  # the value of a branch or a block, which is passed on like a local
 
