@@ -2,6 +2,7 @@
 
 import copy
 import functools
+import sys
 import warnings
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
@@ -25,6 +26,7 @@ from allerta.core.compiler import (
 from allerta.core.model_view import Behaviour, ModelView
 from allerta.support.errors import InputError, suggest
 from allerta.support.native import JIT_IS_OFF
+from allerta.support.ownership import is_frameworks_module
 
 ENGINES = ("auto", "compiled", "python")
 # A kernel is specialised for the functions and the text that it reads. If those keep changing,
@@ -57,6 +59,7 @@ class Asker:
     def __init__(self, engine: str) -> None:
         self.engine = engine
         self.said: set[str] = set()
+        self.python_lines: dict[tuple[str, int], str] = {}  # to blame for Python, with the reason
         self._launchers: dict[Hashable, Launch] = {}
         self._in_python: dict[Hashable, str] = {}  # with the reason
         self._times_compiled: Counter[Hashable] = Counter()
@@ -103,10 +106,9 @@ class Asker:
         why = _why_it_gave_up()
         self._note_giving_up(why)
         answer = python_engine.ask(model._population, action, where, shuffle, at_most, args)
-        self.warn(
-            f"{_title(action, where)} was repeated in Python, because {why}",
-            FallbackWarning,
-        )
+        message = f"{_title(action, where)} was repeated in Python, because {why}"
+        self.python_lines.setdefault(_asking_line(), message)
+        self.warn(message, FallbackWarning)
         return answer
 
     def _find_an_engine(self, model: ModelView, request: AskEntry) -> int:
@@ -123,6 +125,7 @@ class Asker:
                 return self._run_compiled(model, key, request, (action, where, at_most, args))
             except Unsupported as problem:
                 reason = str(problem)
+                self._blame(problem, _title(action, where), _asking_line())
             self._launchers.pop(key, None)
             self._fall_back(f"{_title(action, where)} can't be compiled: {reason}")
             self._in_python[key] = reason
@@ -151,6 +154,7 @@ class Asker:
             self._launchers.pop(_TICK, None)
             if isinstance(problem, Unsupported):
                 self._note_refusal(str(problem))
+                self._blame(problem, "step() itself", None)
             else:
                 self._note_giving_up(_why_it_gave_up())
             # A `step` is plain Python, and only what it has agents do is promised to be compiled.
@@ -216,6 +220,10 @@ class Asker:
         self.forget()
         return True
 
+    def _blame(self, problem: Unsupported, title: str, otherwise: tuple[str, int] | None) -> None:
+        if line := problem.line or otherwise:
+            self.python_lines[line] = f"{title} runs as Python: {problem.args[0]}"
+
     def _fall_back(self, reason: str) -> None:
         if self.engine == "compiled":
             raise CompileError(reason)
@@ -257,6 +265,14 @@ def _why_it_gave_up() -> str:
         "it met a value that compiled code can't use, like an integer beyond 64 bits, an infinity, "
         "or an object of a class that it wasn't compiled for"
     )
+
+
+def _asking_line() -> tuple[str, int]:
+    """The innermost line outside the framework."""
+    frame = sys._getframe()
+    while frame.f_back and is_frameworks_module(frame.f_globals.get("__name__")):
+        frame = frame.f_back
+    return frame.f_code.co_filename, frame.f_lineno
 
 
 def _identity(behaviour: Behaviour | None) -> Hashable:

@@ -127,5 +127,15 @@ def fallback_warnings(model: Model) -> Collection[str]:
     return model._asker.said
 
 
+def python_lines(model: Model) -> Mapping[tuple[str, int], str]:
+    """The files and lines that have kept some of this model from compiling, with the reasons."""
+    return model._asker.python_lines
+
+
+def is_in_mid_tick(model: Model) -> bool:
+    """Whether a tick that was cut short is partly done. A compiled one is undone as a whole."""
+    return model._begun_in_python == model.ticks
+
+
 def stop(model: Model, reason: str) -> None:
     model._stop(reason)

@@ -8,6 +8,7 @@ class Unsupported(Exception):
     """Raised while compiling, for code outside the subset. `place` is the line to blame."""
 
     place: str | None = None
+    line: tuple[str, int] | None = None  # the same, as a file and a number
     in_behaviour = False  # met in a method of an agent that a model's `step` calls with no `ask`
 
     def __str__(self) -> str:

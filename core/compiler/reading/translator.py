@@ -85,6 +85,7 @@ class Translator(Context):
             file = frame.function.object.__code__.co_filename
             if problem.place is None and not (frame.is_internal or _is_a_librarys(frame.function)):
                 problem.place = point_at(file, node.lineno, linecache.getline(file, node.lineno))
+                problem.line = file, node.lineno
             raise
         finally:
             self.path.pop()
