@@ -1,8 +1,9 @@
 """Metrics: what is measured about a model."""
 
+import functools
 import inspect
 from collections.abc import Callable
-from typing import Any, Generic, NoReturn, TypeVar
+from typing import Any, Generic, NoReturn, Protocol, TypeVar, overload
 
 import numpy as np
 
@@ -28,8 +29,9 @@ def without_drawing(model: SomeModel, look: Callable[[SomeModel], Result]) -> Re
 class Metric(Generic[Result]):
     """A read-only attribute of a model that `run` and `sweep` record."""
 
-    def __init__(self, measure: Callable[[Any], Result]) -> None:
+    def __init__(self, measure: Callable[[Any], Result], colour_of: str | None = None) -> None:
         self.measure = measure
+        self.colour_of = colour_of
         self.__doc__ = measure.__doc__
         self.help = (inspect.getdoc(measure) or "").partition("\n")[0]
 
@@ -43,12 +45,25 @@ class Metric(Generic[Result]):
         raise AttributeError(f"{self.measure.__name__} is a metric, and can't be set")
 
 
-def metric(measure: Callable[[Any], Result]) -> Metric[Result]:
+class _Decorator(Protocol):
+    def __call__(self, measure: Callable[[Any], Result], /) -> Metric[Result]: ...
+
+
+@overload
+def metric(measure: Callable[[Any], Result], *, colour_of: str | None = None) -> Metric[Result]: ...
+@overload
+def metric(*, colour_of: str) -> _Decorator: ...
+def metric(measure: Callable[[Any], Any] | None = None, *, colour_of: str | None = None) -> object:
     """Declare a method of a model as a metric, like a NetLogo reporter. Its docstring is its help.
 
-    @metric
-    def prevalence(self) -> float:
-        "Share of agents who are sick now."
-        return self.count("sick") / self.count()
+        @metric
+        def prevalence(self) -> float:
+            "Share of agents who are sick now."
+            return self.count("sick") / self.count()
+
+    On the page, its curve has the colour of the label with the same name in the model's legend.
+    `@metric(colour_of="sick")` names another label.
     """
-    return Metric(measure)
+    if measure is None:
+        return functools.partial(Metric, colour_of=colour_of)
+    return Metric(measure, colour_of)

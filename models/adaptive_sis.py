@@ -85,7 +85,7 @@ class AdaptiveSIS(NetworkModel):
         pairs = AdaptivePairs(self.p, self.w, self.r, float(network.degrees.mean()))
         return {"prevalence": pairs.solve(range(ticks + 1), self.initial_infected)["prevalence"]}
 
-    @metric
+    @metric(colour_of="sick")
     def prevalence(self) -> float:
         """Fraction sick now"""
         return self.count("sick") / self.count()

@@ -186,7 +186,7 @@ class GridSIR(StagedModel):
         """Highest share infectious so far"""
         return max(self._peak, self.infectious / max(1, self.count()))
 
-    @metric
+    @metric(colour_of="removed by vaccine")
     def vaccinated(self) -> int:
         """Vaccinated, who count among the removed"""
         return self.count("vaccinated")

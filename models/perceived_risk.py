@@ -58,12 +58,12 @@ class PerceivedRisk(CountsInfections, Model):
             return "saturated"
         return None
 
-    @metric
+    @metric(colour_of="never infected")
     def fraction_susceptibles(self) -> float:
         """Fraction never infected"""
         return (self.count() - self.count("infected")) / self.count()
 
-    @metric
+    @metric(colour_of="sick")
     def prevalence(self) -> float:
         """Fraction sick now"""
         return self.count("sick") / self.count()

@@ -31,6 +31,8 @@ def recorded(file):
 
 def calls_that_break(then, now):
     """The arguments in which a signature has changed, other than by gaining optional ones."""
+    # An argument that had to be given may gain a default.
+    now = [name if (name := line.partition("=")[0]) in then else line for line in now]
     by_position = [line for line in then if line.startswith("POSITIONAL")]
     broken = [line for line in then if line not in now]
     if now[: len(by_position)] != by_position:
@@ -42,6 +44,8 @@ def calls_that_break(then, now):
 def test_a_changed_signature_is_found():
     first, second = "POSITIONAL_OR_KEYWORD a", "POSITIONAL_OR_KEYWORD b=1"
     assert not calls_that_break([first], [first, second, "KEYWORD_ONLY c=2"])
+    assert not calls_that_break([first], [f"{first}=None"])
+    assert calls_that_break([second], ["POSITIONAL_OR_KEYWORD b=2"])
     assert calls_that_break([first, second], [first])
     assert calls_that_break([first, second], [second, first])
     assert calls_that_break([first], [first, "KEYWORD_ONLY c"])
