@@ -5,6 +5,7 @@ from allerta.core.asking import CompileError, FallbackWarning
 from allerta.core.errors import DeadAgentError
 from allerta.core.geometry import mean_heading
 from allerta.core.links import Link
+from allerta.core.looks import Looks, Scale
 from allerta.core.metrics import metric
 from allerta.core.model import Model
 from allerta.core.movers import Mover
@@ -24,8 +25,10 @@ __all__ = [
     "Int16",
     "Int32",
     "Link",
+    "Looks",
     "Model",
     "Mover",
+    "Scale",
     "Turtle",
     "mean_heading",
     "metric",

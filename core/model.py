@@ -146,6 +146,7 @@ class Model(World):
 
         That is a `where` as in `ask`, a mask over the nodes, or True for all of them; in a model
         with no agents, it is a number. The first label that fits wins. By default, one is made up.
+        A `Scale` in place of the colour shades agents by a field, or by an array over the nodes.
         """
         return {}
 

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 
 # What an `ask` does, or whom it picks: a name, a function of an agent, or a class of agents.
 Behaviour = str | property | Callable[..., object]
-# For each label a colour, and who has it: a `where`, a mask over the nodes, True, or a number.
-Legend = Mapping[str, tuple[str, Any]]
+# For each label a colour or a Scale, and who has it: a `where`, a mask over the nodes, or a number.
+Legend = Mapping[str, tuple[Any, Any]]
 
 
 class ModelView(Protocol):

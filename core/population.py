@@ -94,11 +94,6 @@ class Population(Columns):
         """The rows of the cells that the turtles in these rows stand on."""
         return self.columns["_cell"][turtles].astype(np.int64)
 
-    def top_of(self, node: int) -> int:
-        """The row of the latest turtle to arrive on a node; or, if none is there, the node's."""
-        turtle = self.columns["_first"].item(node) if self.breeds else 0
-        return turtle or node
-
     def resize(self, capacity: int) -> None:
         super().resize(capacity)
         if "turtles" in self.link_tables:

@@ -18,7 +18,7 @@ PUBLIC = {
     "batch": "Experiment calibrate compare plot_results read_results sensitivity",
     "cli": "main",
     "core": "Agent Cell CompileError DeadAgentError FallbackWarning InputError Int16 Int32 Int8 "
-    "Link Model Mover Turtle mean_heading metric param",
+    "Link Looks Model Mover Scale Turtle mean_heading metric param",
     "models": "AdaptiveSIS Ants Behaviours Crowd DLA Eden Flocking GeneticAlgorithm GridSIR "
     "NetworkModel NetworkSIR Percolation ReedFrost RiskPerception SIR WaTor WolfSheep",
     "spaces": "Clusters LATTICES Network generate_network grid information_layer lattice "
