@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from typing import Any, ClassVar
 
-from allerta.core import Cell, Int8, Model, Mover, metric, param
+from allerta.core import Cell, Int8, Looks, Model, Mover, Scale, metric, param
 from allerta.spaces import grid
 
 RADIUS = 5  # of the nest, and of each pile
 PILES = ((0.6, 0.0), (-0.6, 0.6), (-0.8, -0.8))  # right and down from the nest; a wall is at 1
 FAINT, STRONG = 0.05, 2.0  # an ant follows the chemical between these
+SHADES = Scale("#FBF5E6", "#B5D5EA", "#3E8AC4", low=FAINT, high=20, log=True)
 
 
 class Ground(Cell):
@@ -30,6 +31,7 @@ class Ground(Cell):
 
 
 class Ant(Mover):
+    looks = Looks(shape="bug", size=1.6)
     loaded: bool = False
 
     def work(self) -> None:
@@ -77,6 +79,7 @@ class Ants(Model):
 
     breeds = (Ant,)
     cell_class = Ground
+    buttons = ("rain",)
     reference_experiment: ClassVar = {
         "vary": {"evaporation_rate": "0:0.05:0.2"},
         "repetitions": 3,
@@ -105,20 +108,20 @@ class Ants(Model):
         self.diffuse("chemical", self.diffusion_rate)
         self.ask("evaporate", shuffle=False)
 
+    def rain(self) -> None:
+        """Wash away all the chemical"""
+        self.column("chemical")[:] = 0
+
     def reason_to_stop(self) -> str | None:
         return None if self.count("food") or self.count("loaded") else "gathered"
 
-    def legend(self) -> dict[str, tuple[str, Any]]:
-        chemical = self.column("chemical")
+    def legend(self) -> dict[str, tuple[str | Scale, Any]]:
         return {
             "loaded ants": ("#D55E00", "loaded"),
             "ants": ("#222222", Ant),
             "nest": ("#CC79A7", "is_nest"),
             "food": ("#E6C700", "food"),
-            "strong trail": ("#6BAED6", chemical >= STRONG),
-            "trail": ("#AFD2EA", chemical >= 0.5),
-            "weak trail": ("#DEEBF7", chemical >= FAINT),
-            "ground": ("#FBF5E6", True),
+            "chemical": (SHADES, "chemical"),
         }
 
     @metric

@@ -1,7 +1,8 @@
 """Birds that form flocks, after U. Wilensky's NetLogo model Flocking (1998)."""
 
-import math
 from typing import Any, ClassVar
+
+import numpy as np
 
 from allerta.core import Int32, Model, Mover, mean_heading, metric, param
 from allerta.spaces import grid
@@ -71,8 +72,8 @@ class Flocking(Model):
     @metric
     def order(self) -> float:
         """Length of the birds' mean step: 1 if all fly the same way"""
-        across, down = sum(bird.dx for bird in self.agents), sum(bird.dy for bird in self.agents)
-        return math.hypot(across, down) / self.count()
+        steps = np.exp(1j * np.radians(self.column("heading")))
+        return abs(steps.mean())
 
     @metric
     def flockmates(self) -> float:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
-from allerta.core import Cell, InputError, Int32, Model, Turtle, metric, param
+from allerta.core import Cell, InputError, Int32, Looks, Model, Turtle, metric, param
 from allerta.spaces import grid
 
 
@@ -34,12 +34,15 @@ class Creature(Turtle):
 
 
 class Fish(Creature):
+    looks = Looks(shape="fish")
+
     @property
     def breeding_time(self) -> int:
         return self.model.fish_breeding_time
 
 
 class Shark(Creature):
+    looks = Looks(shape="triangle")
     hunger: Int32 = 0  # ticks since the last meal
 
     @property

@@ -2,7 +2,7 @@
 
 from typing import Any, ClassVar
 
-from allerta.core import Cell, Int32, Model, Mover, metric, param
+from allerta.core import Cell, Int32, Looks, Model, Mover, metric, param
 from allerta.spaces import grid
 
 
@@ -54,12 +54,16 @@ class Animal(Mover):
 
 
 class Sheep(Animal):
+    looks = Looks(shape="circle", size=0.7)
+
     def eat(self) -> bool:
         found, self.cell.has_grass = self.cell.has_grass, False
         return found
 
 
 class Wolf(Animal):
+    looks = Looks(size=1.4)
+
     def eat(self) -> bool:
         prey = [other for other in self.cell.turtles if isinstance(other, Sheep)]
         if prey:
