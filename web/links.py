@@ -1,4 +1,4 @@
-"""The links that a browser has yet to hear of. It starts each run with those of the layout."""
+"""The links of a picture, where they differ from those that its geometry starts with."""
 
 import functools
 
@@ -10,7 +10,7 @@ from allerta.core.link_table import LinkTable
 from allerta.core.population import Population
 from allerta.spaces.network import Integers, Network
 from allerta.web.sampling import steady_sample
-from allerta.web.turtles import spots
+from allerta.web.turtles import Standing
 
 MOST_LINKS_DRAWN = 12_000  # as in links.js
 # A network's browser gets more than it draws at once, to have more to show when it zooms in.
@@ -19,37 +19,28 @@ MOST_LINKS_SENT = 50_000
 _Version = tuple[Network, LinkTable | None, int]
 
 
-class LinkNews:
-    """Each kind of link is a part of a frame, which is left out while it stays the same.
+class ChangingLinks:
+    """Each kind of link is a part of a picture.
 
-    - `links`: the pairs of nodes of a network.
+    - `links`: the pairs of nodes of a network, once they have changed.
     - `madeLinks` and `cutLinks`: how a grid's links differ from those it started with. Drawing all
       of them would only hide the cells.
-    - `turtleLinks`: the `spots` of both ends.
+    - `turtleLinks`: the spots of both ends.
     """
 
     def __init__(self, population: Population, laid_out: Network | None) -> None:
         self._population = population
         given = population.whole_network
-        self._at_start: _Version = (given, None, 0) if laid_out is given else self._version()
-        self.start_again()
+        self._seen: _Version = (given, None, 0) if laid_out is given else self._version()
+        self._of_nodes: dict[str, bytes] = {}
+        self.pairs: NDArray[np.integer] = np.empty((0, 2), np.int32)  # all, once they have changed
 
-    def start_again(self) -> None:
-        self._seen = self._at_start
-        self._sent = dict.fromkeys(("madeLinks", "cutLinks", "turtleLinks"), b"")
-
-    def take(self) -> dict[str, bytes]:
-        """The parts that have changed since the last call."""
-        parts: dict[str, bytes] = {}
+    def parts(self, standing: Standing) -> dict[str, bytes]:
         if (version := self._version()) != self._seen:
-            self._seen = version
-            parts |= self._between_nodes()
+            self._of_nodes, self._seen = self._between_nodes(), version
         if table := self._population.link_tables.get("turtles"):
-            parts["turtleLinks"] = self._between_turtles(table)
-        # A table also counts it as a change when only a link's field is set.
-        news = {name: part for name, part in parts.items() if part != self._sent.get(name)}
-        self._sent |= news
-        return news
+            return self._of_nodes | {"turtleLinks": self._between_turtles(table, standing)}
+        return self._of_nodes
 
     def _version(self) -> _Version:
         """A replayed contact list has another `network` at each tick."""
@@ -58,7 +49,8 @@ class LinkNews:
 
     def _between_nodes(self) -> dict[str, bytes]:
         network, table = self._population.network, self._population.link_tables.get("nodes")
-        now = _keys(table.pairs() if table else network.pairs)
+        self.pairs = table.pairs() if table else network.pairs
+        now = _keys(self.pairs)
         if not network.grid_width:
             return {"links": _sampled_pairs(now, MOST_LINKS_SENT)}
         now.sort()
@@ -72,12 +64,12 @@ class LinkNews:
     def _of_grid(self) -> Integers:
         return np.sort(_keys(self._population.whole_network.pairs))
 
-    def _between_turtles(self, table: LinkTable) -> bytes:
+    def _between_turtles(self, table: LinkTable, standing: Standing) -> bytes:
         pairs = table.pairs().astype(np.int64)
         if len(pairs) > MOST_LINKS_DRAWN:
             keys = _keys(turtle_ids(self._population, pairs))
             pairs = pairs[steady_sample(keys, MOST_LINKS_DRAWN)]
-        return spots(self._population, pairs.ravel()).astype("<f4").tobytes()
+        return standing.spots_of(pairs.ravel()).astype("<f4").tobytes()
 
 
 def _keys(pairs: NDArray[np.integer]) -> Integers:
