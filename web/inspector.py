@@ -1,32 +1,28 @@
 """Who was clicked, and what the page's card says about them. This makes no agent objects."""
 
+import enum
+
 import numpy as np
 
-from allerta.core.inspection import fields_of, mover_breeds, turtle_ids
+from allerta.core.inspection import fields_of, turtle_ids
 from allerta.core.legends import Places
 from allerta.core.link_table import LinkTable
 from allerta.core.parameters import spell
 from allerta.core.population import Population
-from allerta.core.storage import is_int_enum
+from allerta.web.hands import entry_for
 from allerta.web.messages import Message
-from allerta.web.turtles import spots
+from allerta.web.turtles import Standing
 
 _MOST_NAMED = 60  # of an agent's neighbours or partners
 _MOST_MARKED = 2000  # in the world
 
 
-def row_on_node(population: Population, node: object) -> int | None:
-    """Who is meant by a click on a node: the turtle on top, or else what sits on the node.
-
-    Movers are clicked where they stand, so they don't count here.
-    """
+def row_of_node(population: Population, node: object, standing: Standing) -> int | None:
+    """Who is meant by a click on a node: what sits on it, or the turtle that it is drawn for."""
     if not (type(node) is int and 0 <= node < population.size):
         return None
-    top, breeds = population.top_of(node), mover_breeds(population)
-    if population.class_at(top) not in breeds:
-        return top
-    plain = population.among(population.turtles.living(), set(population.breeds) - set(breeds))
-    here = plain[population.cells_under(plain) == node]
+    hiding = standing.as_cells
+    here = hiding[population.cells_under(hiding) == node] if len(hiding) else hiding
     return here.item(-1) if len(here) else node
 
 
@@ -39,33 +35,45 @@ def row_of_turtle(population: Population, unique_id: object) -> int | None:
     return found.item() if len(found) else None
 
 
-def card(population: Population, row: int, looks: Places) -> Message:
-    """`looks` has each row's place in the legend."""
-    labels, cls = population.network.labels, population.class_at(row)
-    is_turtle, is_mover = row >= population.size, cls in mover_breeds(population)
-    fields = _fields(population, row)
-    if is_turtle:
-        node = population.cells_under(np.array([row])).item()
-        label: object = population.unique_id_at(row)
-        fields += _fields(population, node)  # a turtle hides its cell
-    else:
-        node = row
-        label = labels[row]
-    linked = [] if is_mover else _neighbours(population, node)
+def card(population: Population, row: int, looks: Places, standing: Standing) -> Message:
+    """`looks` has each row's place in the palette."""
+    cls, is_turtle = population.class_at(row), row >= population.size
+    node = population.cells_under(np.array([row])).item() if is_turtle else row
+    linked = [] if is_turtle else _neighbours(population, node)
     message: Message = {
         "row": node,
-        "title": f"{cls.__name__} {label}"[:200],
-        "fields": fields,
+        "title": f"{cls.__name__} {name_of_row(population, row)}"[:200],
+        "fields": _fields(population, row),
         "linked": linked[:_MOST_MARKED],
-        "degree": len(linked),
-        "labels": [str(labels[other])[:40] for other in linked[:_MOST_NAMED]],
         "buttons": list(cls.buttons),
     }
-    if is_mover:
-        message["spot"] = spots(population, np.array([row]))[0].tolist()
+    if is_turtle:
+        message["turtle"] = population.unique_id_at(row)
+        message["spot"] = standing.spots_of(np.array([row]))[0].tolist()
+        message["cellFields"] = _fields(population, node)
+    else:
+        message["degree"] = len(linked)
+        message["labels"] = [name_of_row(population, other)[:40] for other in linked[:_MOST_NAMED]]
     if is_turtle and (table := population.link_tables.get("turtles")):
-        message["partners"] = _partners(population, table, row, looks)
+        message["partners"] = _partners(population, table, row, looks, standing)
     return message
+
+
+def name_of_row(population: Population, row: int) -> str:
+    """A turtle's number, the x and y of a grid's cell, or a node's label."""
+    if row >= population.size:
+        return str(population.unique_id_at(row))
+    if width := population.whole_network.grid_width:
+        return f"({row % width}, {row // width})"
+    return str(population.network.labels[row])
+
+
+def as_shown(value: object, digits: int = 6) -> str:
+    """A field's value, as NetLogo would show it."""
+    if isinstance(value, float):
+        has_many_digits = 10**digits <= abs(value) < 1e9  # which would get an exponent
+        return f"{value:.0f}" if has_many_digits else f"{value:.{digits}g}"
+    return spell(value).lower() if isinstance(value, enum.IntEnum) else spell(value)
 
 
 def _neighbours(population: Population, node: int) -> list[int]:
@@ -75,7 +83,9 @@ def _neighbours(population: Population, node: int) -> list[int]:
     return network.targets[network.offsets[node] : network.offsets[node + 1]].tolist()
 
 
-def _partners(population: Population, table: LinkTable, row: int, looks: Places) -> Message:
+def _partners(
+    population: Population, table: LinkTable, row: int, looks: Places, standing: Standing
+) -> Message:
     """A turtle's links. If they are directed, an arrow says which way each goes."""
     leaving = table.partners(row, incoming=False)
     arriving = table.partners(row, incoming=True) if table.directed else []
@@ -87,22 +97,17 @@ def _partners(population: Population, table: LinkTable, row: int, looks: Places)
         labels = [f"{'→' if n < len(leaving) else '←'} {text}" for n, text in enumerate(labels)]
     return {
         "count": len(rows),
-        "spots": spots(population, rows[:_MOST_MARKED]).round(3).tolist(),
+        "spots": standing.spots_of(rows[:_MOST_MARKED]).round(3).tolist(),
         "ids": ids,
         "labels": labels,
         "looks": looks[named].tolist(),
     }
 
 
-def _fields(population: Population, row: int) -> list[list[str]]:
-    """The name and the value of each public field, as NetLogo would show them."""
-    shown = []
+def _fields(population: Population, row: int) -> list[Message]:
+    shown: list[Message] = []
     for name, field in fields_of(population.class_at(row)).items():
-        if name.startswith("_"):
-            continue
-        value = field.storage.convert(population.columns[name].item(row), name)
-        text = f"{value:.6g}" if isinstance(value, float) else spell(value)
-        if is_int_enum(field.storage.kind):
-            text = text.lower()
-        shown.append([f"{name}?" if isinstance(value, bool) else name, text[:200]])
+        if not name.startswith("_"):
+            value = field.storage.convert(population.columns[name].item(row), name)
+            shown.append({**entry_for(name, value), "text": as_shown(value)[:200]})
     return shown

@@ -1,5 +1,6 @@
 """The run that a tab is watching, and its history."""
 
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from allerta.batch.design.plain import Plain
@@ -7,16 +8,24 @@ from allerta.batch.design.plan import Plan
 from allerta.batch.results.cells import tidy_line
 from allerta.batch.results.predictions import LONGEST_THEORY, theory_of
 from allerta.batch.running.execution import measure
-from allerta.core import InputError, legends
-from allerta.core.inspection import mover_breeds, population_of, stop, unbuilt
+from allerta.core import Agent, InputError, Model
+from allerta.core.inspection import is_in_mid_tick, population_of, stop, unbuilt
 from allerta.core.metrics import without_drawing
+from allerta.core.population import Population
 from allerta.spaces.grids import Grid
 from allerta.spaces.network import Network, require_room
-from allerta.web import inspector, turtles, view
+from allerta.web import hands, inspector, view
+from allerta.web.camera import Camera, Geometry, Picture
+from allerta.web.choices import Choices
+from allerta.web.curves import Curves
 from allerta.web.describe import live_parameters
-from allerta.web.links import LinkNews
+from allerta.web.halting import Halted
 from allerta.web.messages import Message
+from allerta.web.recording import Recording
 from allerta.web.settings import MAX_STEPS
+from allerta.web.turtles import Standing
+
+_UNMEASURED: list[Plain] = []  # in the history, for a tick that a notebook's own code has run
 
 
 class _Selection(NamedTuple):
@@ -24,39 +33,141 @@ class _Selection(NamedTuple):
     unique_id: int  # a dead turtle's row goes to another
 
 
-class LiveRun:
-    """Built and measured by the same `Plan` as `allerta run`, so a seed gives the same numbers."""
+def lay_out(network: Network | None, report: Callable[[float], None] = lambda _: None) -> Geometry:
+    return Geometry(*view.geometry(network, report))
 
-    def __init__(self, plan: Plan, values: dict[str, object]) -> None:
+
+class LiveRun:
+    """Built and measured by the same `Plan` as `allerta run`, so a seed gives the same numbers.
+
+    A `model` that is given takes the place of the plan's.
+    """
+
+    def __init__(
+        self,
+        plan: Plan,
+        values: dict[str, object],
+        choices: Choices = Choices(),  # noqa: B008
+        lay_out: Callable[[Network | None], Geometry] = lay_out,
+        model: Model | None = None,
+    ) -> None:
         self.plan = plan
-        self.values = dict(values)  # as the model now has them
-        self.model = plan.build(1)
+        self.values = dict(values)  # as the visitor has set them
+        self.model = plan.build(1) if model is None else model
         population = population_of(self.model)
         if population:
             _require_room_for(population.network)
-        self.network = view.starting_network(self.model)  # which the layout is made from
-        self._links = LinkNews(population, self.network) if population else None
+        network = view.starting_network(self.model)
+        self.geometry = lay_out(network)
+        self.camera = Camera(self.model, network, self.geometry)
+        self.camera.choose(choices)
+        self.recording = Recording()
+        self.curves = Curves(plan.model)
         classes = population.selector.all_classes if population else ()
         self.live = live_parameters(plan.model, classes)
         self.history: list[list[Plain]] = []  # the metrics at each tick
+        self.rows_sent = 0  # how much of the history a browser has
+        self._picture: Picture | None = None
         self._selected: _Selection | None = None
         self.by_hand = False  # whether the visitor has changed the run since its setup
         self.failed = False
-        self._rows_sent = 0
-        self._measure()
+        self.theory = _theory(self.model)
+        self.measure()
+        self.recording.add(self.model.ticks, self.picture())
 
     def step(self) -> None:
-        if self.model.running:
-            self.model.step()
-            if self.model.ticks >= MAX_STEPS and self.model.running:
-                stop(self.model, "step_limit")
-            self._measure()
+        model, ticks = self.model, self.model.ticks
+        if not model.running:
+            return
+        try:
+            model.step()
+            if model.ticks >= MAX_STEPS and model.running:
+                stop(model, "step_limit")
+            self.camera.note_tick()
+            self.measure()
+        except Halted:
+            if model.ticks != ticks or is_in_mid_tick(model):
+                self.fail("halted")
+            raise
 
-    def fail(self) -> None:
+    def measure(self) -> None:
+        """It replaces any earlier measurement of this tick."""
+        model, row = self.model, measure(self.plan, self.model)
+        ticks = model.ticks
+        self.history[ticks:] = [*[_UNMEASURED] * (ticks - len(self.history)), row]
+        self.rows_sent = min(self.rows_sent, ticks)
+        self.curves.note(row)
+        self._parameters_seen = {name: getattr(model, name) for name in self.values}
+        self._picture = None
+        if self.recording.wants(ticks):
+            self.recording.add(ticks, self.picture())
+
+    def fail(self, reason: str = "failed") -> None:
         """End the run for good. Part of a tick may be done, or a tick may be unmeasured."""
         self.failed = True
         self.live = set()
-        stop(self.model, "failed")
+        self._picture = None
+        stop(self.model, reason)
+
+    # Looking
+
+    def picture(self) -> Picture:
+        if self._picture is None:
+            self._picture = self.camera.take()
+        return self._picture
+
+    def look_again(self, choices: Choices | None = None) -> None:
+        if choices:
+            self.camera.choose(choices)
+        self._picture = None
+
+    def described_curves(self) -> list[Message]:
+        return self.curves.described(self.camera.own_legend, self.theory)
+
+    def rows(self, first: int = 0) -> list[list[float | str | None]]:
+        """The history for a browser, where a metric that is undefined is null."""
+        gap: list[Plain] = [None] * len(self.plan.metrics)
+        return [_with_gaps(row or gap) for row in self.history[first:]]
+
+    def table(self) -> list[list[Plain]]:
+        """The header, and a row for each tick that was measured."""
+        rows = [[step, *row] for step, row in enumerate(self.history) if row is not _UNMEASURED]
+        return [["step", *self.plan.columns.metrics], *rows]
+
+    def csv(self) -> bytes:
+        return "".join(map(tidy_line, self.table())).encode(errors="backslashreplace")
+
+    def select(self, node: object, turtle: object = None) -> None:
+        """Choose the turtle with this `unique_id`; or, if none is given, who is on the node."""
+        population = population_of(self.model)
+        if population is None:
+            row = None
+        elif turtle is None:
+            row = inspector.row_of_node(population, node, Standing(population))
+        else:
+            row = inspector.row_of_turtle(population, turtle)
+        self._selected = None
+        if population and row is not None:
+            self._selected = _Selection(row, population.unique_id_at(row))
+
+    def card(self) -> Message | None:
+        """Of the agent that was clicked, for as long as it lives."""
+        self.picture()
+        row = self._selected_row()
+        return None if row is None else self.camera.card(self._population(), row)
+
+    def _selected_row(self) -> int | None:
+        if self._selected is None:
+            return None
+        row, unique_id = self._selected
+        return row if self._population().unique_id_at(row) == unique_id else None
+
+    def _population(self) -> Population:
+        if (population := population_of(self.model)) is None:
+            raise InputError("this model has no agents")
+        return population
+
+    # Changing by hand. After all but `change`, `catch_up` must follow.
 
     def change(self, name: str, value: object) -> None:
         """Change a parameter in mid-run."""
@@ -65,52 +176,67 @@ class LiveRun:
         unbuilt(self.plan.model, proposed)  # which raises if the model refuses them
         setattr(self.model, name, value)
         self.values[name] = value
-        self._note_change_by_hand()
+        self._parameters_seen[name] = getattr(self.model, name)
+        self.by_hand = True
+        self._picture = None
+        self._revive()
 
-    def select(self, node: object, turtle: object = None) -> None:
-        """Choose the turtle with this `unique_id`; or, if none is given, who is on the node."""
-        population = population_of(self.model)
-        if population is None:
-            row = None
-        elif turtle is None:
-            row = inspector.row_on_node(population, node)
-        else:
-            row = inspector.row_of_turtle(population, turtle)
-        self._selected = None if row is None else _Selection(row, self._unique_id(row))
+    def press(self, button: str, on_model: bool = False) -> None:
+        """Call one of the `buttons` of the selected agent, or of the model."""
+        self._require_unfailed()
+        target = self.model if on_model else self._selected_agent()
+        if button not in (hands.buttons_of(self.plan.model) if on_model else target.buttons):
+            raise InputError(f"this {'model' if on_model else 'agent'} has no button {button!r}")
+        self.by_hand = True  # even if the method gets only halfway
+        getattr(target, button)()
 
-    @property
-    def selected(self) -> int | None:
-        """The row of the agent that was clicked, for as long as it lives."""
-        if self._selected and self._unique_id(self._selected.row) == self._selected.unique_id:
-            return self._selected.row
-        return None
+    def edit(self, field: str, text: str, of_cell: bool) -> None:
+        """Set a field of the selected agent, or of the cell that it stands on."""
+        self._require_unfailed()
+        agent = self._selected_agent()
+        agent = agent.cell if of_cell else agent
+        setattr(agent, field, hands.value_for(agent, field, text))
+        self.by_hand = True
 
-    def _unique_id(self, row: int) -> int:
-        population = population_of(self.model)
-        return population.unique_id_at(row) if population else row
+    def paint(self, nodes: Sequence[int], brush: str, text: str) -> None:
+        """Set a field on these nodes, or press a button. Those who lack it are passed over."""
+        self._require_unfailed()
+        population = self._population()
+        if brush not in [known["name"] for known in hands.brushes(population)]:
+            raise InputError(f"there is nothing called {brush[:60]!r} to paint")
+        if not all(type(node) is int and 0 <= node < population.size for node in nodes):
+            raise InputError("there is no such cell")
+        for agent in map(population.at, dict.fromkeys(nodes)):
+            if brush in agent.buttons:
+                self.by_hand = True
+                getattr(agent, brush)()
+            elif hands.can_edit(agent, brush):
+                setattr(agent, brush, hands.value_for(agent, brush, text))
+                self.by_hand = True
 
-    def press(self, button: str) -> None:
-        """Call one of the selected agent's `buttons`. `measure_again` must follow."""
+    def catch_up(self) -> dict[str, object]:
+        """After a change that was no tick of ours. Gives the parameters that it has set."""
+        now = {name: getattr(self.model, name) for name in self.values}
+        changed = {name: now[name] for name in now if now[name] is not self._parameters_seen[name]}
+        self.values |= changed
+        self.by_hand = self.by_hand or bool(changed)
+        if not self.failed:
+            if self.by_hand:
+                self._revive()
+            self.measure()
+        return changed
+
+    def _require_unfailed(self) -> None:
         if self.failed:
             raise InputError("this run has failed; press Setup to start again")
-        population = population_of(self.model)
-        if self.selected is None or population is None:
+
+    def _selected_agent(self) -> Agent:
+        if (row := self._selected_row()) is None:
             raise InputError("click an agent first")
-        agent = population.at(self.selected)
-        if button not in agent.buttons:
-            raise InputError(f"this agent has no button {button!r}")
-        self.by_hand = True  # even if the method gets only halfway
-        getattr(agent, button)()
-        self._note_change_by_hand()
+        return self._population().at(row)
 
-    def measure_again(self) -> None:
-        """Replace this tick's measurement."""
-        self.history[-1] = measure(self.plan, self.model)
-        self._rows_sent = min(self._rows_sent, len(self.history) - 1)
-
-    def _note_change_by_hand(self) -> None:
+    def _revive(self) -> None:
         """What stopped the run may no longer hold."""
-        self.by_hand = True
         model = self.model
         if model.running or model.ticks >= model.step_limit:
             return
@@ -118,53 +244,13 @@ class LiveRun:
             model.running = True
             model.stop_reason = None
 
-    def _measure(self) -> None:
-        self.history.append(measure(self.plan, self.model))
 
-    def theory(self) -> Message:
-        curves = theory_of(self.model, min(self.model.step_limit, LONGEST_THEORY))
-        return {name: view.for_json(curve) for name, curve in curves.items()}
-
-    def resend(self) -> None:
-        """Put the whole history, and all changes to the links, in the next frame."""
-        self._rows_sent = 0
-        if self._links:
-            self._links.start_again()
-
-    def frame(self) -> tuple[Message, list[bytes]]:
-        """What has happened since the last frame."""
-        scene, population = legends.scene(self.model), population_of(self.model)
-        first = self._rows_sent
-        self._rows_sent = len(self.history)
-        card = None
-        if population and self.selected is not None:
-            card = inspector.card(population, self.selected, scene.rows)
-        message: Message = {
-            "first": first,
-            "rows": [_with_gaps(row) for row in self.history[first:]],
-            "legend": [[entry.label, entry.colour, entry.number] for entry in scene.legend],
-            "agent": card,
-            "reason": None if self.model.running else str(self.model.stop_reason or "stopped"),
-            "byHand": self.by_hand,
-        }
-        parts = self._links.take() if self._links else {}
-        if population and mover_breeds(population):
-            parts |= turtles.mover_parts(population, scene)
-            message["ofMovers"] = [entry.is_of_movers for entry in scene.legend]
-        if population and parts:
-            # These name the further buffers. An empty one is left out, as it may not arrive.
-            message["parts"] = [[name, len(part)] for name, part in parts.items()]
-            message["torus"] = population.whole_network.torus
-        return message, [scene.nodes.tobytes(), *filter(None, parts.values())]
-
-    def csv(self) -> bytes:
-        lines = [tidy_line(["step", *self.plan.columns.metrics])]
-        lines += [tidy_line([step, *row]) for step, row in enumerate(self.history)]
-        return "".join(lines).encode(errors="backslashreplace")
+def _theory(model: Model) -> dict[str, list[float | str]]:
+    curves = theory_of(model, min(model.step_limit, LONGEST_THEORY))
+    return {name: view.for_json(curve) for name, curve in curves.items()}
 
 
 def _with_gaps(row: list[Plain]) -> list[float | str | None]:
-    """A row for the browser, where a metric that is undefined is null."""
     cells = zip(row, view.for_json(row), strict=True)
     return [None if value is None else cell for value, cell in cells]
 

@@ -150,5 +150,5 @@ def test_the_page_gets_gaps_and_a_notice(load_module):
         run = LiveRun(Plan(Experiment(load_module(HERD).Herd, repetitions=1)), {})
         run.step()
         run.step()
-    assert run.frame()[0]["rows"] == [[0, None], [1, 6], [None, 3]]
+    assert run.rows() == [[0, None], [1, 6], [None, 3]]
     assert [text.split()[0] for text in run.plan.said] == ["pace", "mean_age"]

@@ -8,21 +8,37 @@ from allerta.batch import Experiment
 from allerta.batch.design.plan import Plan
 from allerta.core import Cell, Link, Model, Mover, Turtle, param
 from allerta.core.inspection import agent_classes_of, population_of
-from allerta.models import AdaptiveSIS, RiskPerception, WaTor, WolfSheep
+from allerta.models import AdaptiveSIS, RiskPerception, WolfSheep
 from allerta.spaces import grid, read_network
 from allerta.web import links, turtles, view
 from allerta.web.describe import live_parameters
+from allerta.web.frames import Frames
 from allerta.web.live_run import LiveRun
 
 
 def watch(model, engine="python", **values):
-    return LiveRun(Plan(Experiment(model, set=values, seed=1, engine=engine)), values)
+    run = LiveRun(Plan(Experiment(model, set=values, seed=1, engine=engine)), values)
+    run.frames = Frames(run)
+    return run
+
+
+def next_frame(run):
+    """With the parts that it brings, by name."""
+    run.look_again()
+    frame, buffers = run.frames.take()
+    return frame, {name: buffers.pop(0) if size else b"" for name, size in frame["parts"]}
 
 
 def parts_of(run):
-    """The next frame's further buffers, by name."""
-    frame, (_, *buffers) = run.frame()
-    return {name: buffers.pop(0) if size else b"" for name, size in frame.get("parts", [])}
+    return next_frame(run)[1]
+
+
+def links_of(run):
+    return {name: part for name, part in parts_of(run).items() if "links" in name.lower()}
+
+
+def floats_in(part, each):
+    return np.frombuffer(part, "<f4").reshape(-1, each).tolist()
 
 
 def pairs_in(part):
@@ -30,11 +46,11 @@ def pairs_in(part):
 
 
 def counts_in(frame):
-    return {label: count for label, _, count in frame["legend"]}
+    return {entry["label"]: entry["count"] for entry in frame["picture"]["legend"]}
 
 
 def card_of(run):
-    return run.frame()[0]["agent"]
+    return next_frame(run)[0]["agent"]
 
 
 def on(network, **arguments):
@@ -77,21 +93,26 @@ class Meadow(Model):
 # Movers
 
 
-def test_movers_are_sent_apart_and_only_plain_turtles_hide_their_cells():
-    run = watch(Meadow)
-    frame, (cells, places, looks, ids) = run.frame()
+def test_turtles_are_sent_apart_from_their_cells_with_the_first_label_on_top():
+    frame, parts = next_frame(watch(Meadow))
     assert counts_in(frame) == {"Bee": 3, "Hive": 1, "cells": 15}
-    assert (frame["ofMovers"], frame["torus"]) == ([True, False, False], True)
-    assert list(cells) == [2] * 5 + [1] + [2] * 10
-    assert np.frombuffer(places, "<f4").tolist() == [1.25, 1, 90, 3, 0.25, 180, 2.75, -0.5, 0]
-    assert (list(looks), np.frombuffer(ids, "<u4").tolist()) == ([0, 0, 0], [2, 3, 4])
+    assert frame["picture"]["torus"]
+    assert list(parts["looks"]) == [2] * 16
+    assert floats_in(parts["turtles"], 5) == [
+        [5, 0, 0, 0, 1],
+        [5, 0.25, 0, 90, 1],
+        [3, 0, 0.25, 180, 1],
+        [3, -0.25, -0.5, 0, 1],
+    ]
+    assert list(parts["turtleLooks"]) == [1, 0, 0, 0]
+    assert np.frombuffer(parts["turtleIds"], "<u4").tolist() == [1, 2, 3, 4]
 
 
-def test_a_frame_still_comes_when_the_last_mover_has_died():
+def test_a_frame_says_when_the_last_turtle_has_died():
     run = watch(Meadow)
-    run.model.ask("die", where=Bee)
-    assert set(parts_of(run).values()) == {b""}
-    assert run.frame()[0]["ofMovers"] == [True, False, False]
+    next_frame(run)
+    run.model.ask("die")
+    assert parts_of(run)["turtles"] == b""
 
 
 def test_counts_are_the_models_own_and_looking_makes_no_objects_and_no_links():
@@ -99,9 +120,9 @@ def test_counts_are_the_models_own_and_looking_makes_no_objects_and_no_links():
     model, population = run.model, population_of(run.model)
     run.step()
     state = model.random.getstate()
-    run.select(None, turtle=np.frombuffer(parts_of(run)["moverIds"], "<u4").item(0))
-    view.geometry(run.network, print), view.network_key(run.network)
-    frame, _ = run.frame()
+    run.select(None, turtle=np.frombuffer(parts_of(run)["turtleIds"], "<u4").item(0))
+    view.network_key(population.network)
+    frame, _ = next_frame(run)
     assert list(counts_in(frame).values()) == [
         *(model.wolves, model.sheep),
         *(model.grass, 13 * 13 - model.grass),
@@ -113,13 +134,13 @@ def test_counts_are_the_models_own_and_looking_makes_no_objects_and_no_links():
 
 
 def test_too_many_movers_are_sampled_alike_in_each_frame(monkeypatch):
-    monkeypatch.setattr(turtles, "MOST_MOVERS_SENT", 20)
+    monkeypatch.setattr(turtles, "MOST_TURTLES_DRAWN", 20)
     run = watch(Meadow)
     run.model.create(Bee, 100)
-    before = parts_of(run)["moverIds"]
+    before = parts_of(run)["turtleIds"]
     run.step()
-    assert (len(before), parts_of(run)["moverIds"]) == (20 * 4, before)
-    assert counts_in(run.frame()[0])["Bee"] == 103
+    assert (len(before), run.picture().parts["turtleIds"]) == (20 * 4, before)
+    assert counts_in(next_frame(run)[0])["Bee"] == 103
 
 
 def test_a_printed_grid_shows_movers_on_their_cells(allerta):
@@ -129,13 +150,12 @@ def test_a_printed_grid_shows_movers_on_their_cells(allerta):
     assert done.out.count("W") == 1
 
 
-@pytest.mark.parametrize("model", [RiskPerception, WaTor])
-def test_a_model_without_movers_or_changing_links_sends_nothing_more(model):
-    run = watch(model)
-    run.select(0)
-    frame, buffers = run.frame()
-    assert (" ".join(frame), len(buffers)) == ("first rows legend agent reason byHand", 1)
-    assert " ".join(frame["agent"]) == "row title fields linked degree labels buttons"
+def test_a_frame_leaves_out_what_is_as_in_the_last():
+    run = watch(RiskPerception)
+    frame, parts = next_frame(run)
+    assert ({*parts}, {"curves", "offers"} <= {*frame}) == ({"looks", "nodeShapes"}, True)
+    frame, parts = next_frame(run)
+    assert (parts, {"curves", "offers"} & {*frame}) == ({}, set())
 
 
 # The inspector
@@ -147,7 +167,11 @@ def test_a_mover_is_selected_by_its_number_and_followed_until_it_dies():
     run.step()
     card = card_of(run)
     assert (card["title"], card["spot"], card["linked"]) == ("Bee 3", [7, 0, 0.25], [])
-    assert card["fields"] == [["x", "3"], ["y", "1.25"], ["heading", "180"]]
+    assert {field["name"]: field["text"] for field in card["fields"]} == {
+        "x": "3",
+        "y": "1.25",
+        "heading": "180",
+    }
     run.model.ask("die", where=Bee)
     assert card_of(run) is None
     for nobody in (3, 0, -1, 10**30, "1"):
@@ -155,8 +179,8 @@ def test_a_mover_is_selected_by_its_number_and_followed_until_it_dies():
         assert card_of(run) is None
 
 
-@pytest.mark.parametrize(("cell", "title"), [(5, "Hive 1"), (3, "Cell 3")])
-def test_a_click_on_a_cell_passes_over_its_movers(cell, title):
+@pytest.mark.parametrize(("cell", "title"), [(5, "Cell (1, 1)"), (3, "Cell (3, 0)")])
+def test_a_click_on_a_cell_gives_its_x_and_y(cell, title):
     run = watch(Meadow)
     run.select(cell)
     assert card_of(run)["title"] == title
@@ -205,18 +229,18 @@ def test_a_networks_links_are_sent_when_they_change_and_to_a_new_view():
     run = watch(on(nx.path_graph(4)))
     first, second, _, last = run.model.agents
     assert not first.is_linked(last)  # which makes the table
-    assert parts_of(run) == {}
+    assert links_of(run) == {}
     first.unlink(second)
     link = first.link_to(last)
-    assert pairs_in(parts_of(run)["links"]) == {(0, 3), (1, 2), (2, 3)}
+    assert pairs_in(links_of(run)["links"]) == {(0, 3), (1, 2), (2, 3)}
     link.weight = 2
-    assert parts_of(run) == {}
-    run.resend()
-    assert len(pairs_in(parts_of(run)["links"])) == 3
+    assert links_of(run) == {}
+    run.frames = Frames(run)
+    assert len(pairs_in(links_of(run)["links"])) == 3
     run.select(0)
     assert (card_of(run)["linked"], card_of(run)["degree"]) == ([3], 1)
     run.model.ask(Link.die)
-    assert parts_of(run) == {"links": b""}
+    assert links_of(run) == {"links": b""}
 
 
 def test_links_that_compiled_code_changes_are_sent():
@@ -227,7 +251,7 @@ def test_links_that_compiled_code_changes_are_sent():
     run = watch(on(nx.complete_graph(5)), engine="compiled")
     for _ in range(2):
         run.model.ask(drop_one)
-        assert pairs_in(parts_of(run)["links"]) == set(run.model.graph.edges)
+        assert pairs_in(links_of(run)["links"]) == set(run.model.graph.edges)
 
 
 def test_agents_without_links_are_laid_out_by_those_that_setup_makes():
@@ -237,15 +261,15 @@ def test_agents_without_links_are_laid_out_by_those_that_setup_makes():
             self.cells[0].link_to(self.cells[3])
 
     run = watch(Joined)
-    assert pairs_in(view.geometry(run.network, lambda _: None)[1][1]) == {(0, 3)}
-    assert parts_of(run) == {}
+    assert pairs_in(run.geometry.buffers[1]) == {(0, 3)}
+    assert links_of(run) == {}
     run.model.cells[1].link_to(run.model.cells[2])
-    assert pairs_in(parts_of(run)["links"]) == {(0, 3), (1, 2)}
+    assert pairs_in(links_of(run)["links"]) == {(0, 3), (1, 2)}
 
 
 def test_no_node_of_a_dense_network_that_rewires_is_drawn_far_out():
     run = watch(AdaptiveSIS)
-    nodes = view.geometry(run.network, lambda _: None)[1][0]
+    nodes = run.geometry.buffers[0]
     distances = np.hypot(*np.frombuffer(nodes, "<f4").reshape(-1, 3)[:, :2].T)
     assert distances.max() < 2 * np.median(distances)
 
@@ -254,11 +278,11 @@ def test_a_grid_sends_only_how_its_links_differ():
     run = watch(on(grid(3)))
     cells = run.model.cells
     cells[8].link_to(cells[0])
-    assert {name: pairs_in(part) for name, part in parts_of(run).items()} == {"madeLinks": {(0, 8)}}
+    assert {name: pairs_in(part) for name, part in links_of(run).items()} == {"madeLinks": {(0, 8)}}
     cells[4].unlink(cells[1])
-    assert {name: pairs_in(part) for name, part in parts_of(run).items()} == {"cutLinks": {(1, 4)}}
+    assert {name: pairs_in(part) for name, part in links_of(run).items()} == {"cutLinks": {(1, 4)}}
     cells[1].link_to(cells[4])
-    assert parts_of(run) == {"cutLinks": b""}
+    assert links_of(run) == {"cutLinks": b""}
 
 
 def test_a_replayed_contact_list_shows_each_ticks_own_links(write):
@@ -266,7 +290,7 @@ def test_a_replayed_contact_list_shows_each_ticks_own_links(write):
     run = watch(on(network, contact_window=10))
     for expected in ({(0, 1)}, {(1, 2)}, {(0, 1)}):
         run.step()
-        assert pairs_in(parts_of(run)["links"]) == expected
+        assert pairs_in(links_of(run)["links"]) == expected
 
 
 def test_too_many_links_are_sampled_and_the_sample_hardly_changes(monkeypatch):
@@ -274,10 +298,10 @@ def test_too_many_links_are_sampled_and_the_sample_hardly_changes(monkeypatch):
     run = watch(on(nx.complete_graph(40)))
     nodes = run.model.cells
     nodes[0].unlink(nodes[1])
-    before = pairs_in(parts_of(run)["links"])
+    before = pairs_in(links_of(run)["links"])
     source, target = min(before)
     nodes[source].unlink(nodes[target])
-    after = pairs_in(parts_of(run)["links"])
+    after = pairs_in(links_of(run)["links"])
     assert (len(after), before - after) == (100, {(source, target)})
     assert len({node for pair in after for node in pair}) > 35
 
@@ -286,12 +310,12 @@ def test_turtles_links_follow_them_and_die_with_them():
     run = watch(Meadow)
     hive, bee, *_ = run.model.agents
     hive.link_to(bee)
-    assert np.frombuffer(parts_of(run)["turtleLinks"], "<f4").tolist() == [5, 0, 0, 5, 0.25, 0]
-    assert "turtleLinks" not in parts_of(run)
+    assert np.frombuffer(links_of(run)["turtleLinks"], "<f4").tolist() == [5, 0, 0, 5, 0.25, 0]
+    assert "turtleLinks" not in links_of(run)
     run.step()
-    assert np.frombuffer(parts_of(run)["turtleLinks"], "<f4").tolist() == [5, 0, 0, 6, 0.25, 0]
+    assert np.frombuffer(links_of(run)["turtleLinks"], "<f4").tolist() == [5, 0, 0, 6, 0.25, 0]
     bee.die()
-    assert parts_of(run)["turtleLinks"] == b""
+    assert links_of(run)["turtleLinks"] == b""
 
 
 def test_turtles_on_a_network_have_links_between_their_nodes():
@@ -302,4 +326,4 @@ def test_turtles_on_a_network_have_links_between_their_nodes():
     run = watch(Apiary)
     first, _, last = run.model.cells
     first.sprout(Hive).link_to(last.sprout(Hive))
-    assert np.frombuffer(parts_of(run)["turtleLinks"], "<f4").tolist() == [0, 0, 0, 2, 0, 0]
+    assert np.frombuffer(links_of(run)["turtleLinks"], "<f4").tolist() == [0, 0, 0, 2, 0, 0]
