@@ -1,7 +1,10 @@
 """What a model declares, in the form that the page builds its controls from."""
 
 import inspect
+import itertools
 import math
+import re
+import textwrap
 from collections.abc import Iterable, Mapping
 from types import CodeType, FunctionType
 
@@ -9,15 +12,19 @@ from allerta.core import Model
 from allerta.core.inspection import TICK_METHODS, metrics_of, parameters_of
 from allerta.core.parameters import Parameter, spell
 from allerta.support.ownership import is_frameworks_module
+from allerta.web.hands import buttons_of
 from allerta.web.messages import Message
 from allerta.web.settings import MAX_STEPS
+
+_BULLET = re.compile(r"\s*(?:[-*+•]|(\d+)[.)])\s+")
 
 
 def describe_model(model: type[Model], live: set[str]) -> Message:
     """`live` names the parameters that can change in mid-run."""
     reference = model.reference_experiment
     return {
-        "about": _paragraphs(model),
+        "about": _about(model),
+        "buttons": list(buttons_of(model).items()),
         "parameters": [
             {"name": name, "help": parameter.help, **_control(parameter), "live": name in live}
             for name, parameter in parameters_of(model).items()
@@ -30,13 +37,40 @@ def describe_model(model: type[Model], live: set[str]) -> Message:
     }
 
 
-def _paragraphs(model: type[Model]) -> list[str]:
-    """The model's docstring, or else that of its nearest parent, as plain text."""
+def _about(model: type[Model]) -> list[Message]:
+    """The model's docstring, or else that of its nearest parent, as the page's `tag`s."""
     documented = next((cls for cls in model.__mro__ if cls.__doc__), Model)
     if documented is Model:
         return []
-    paragraphs = inspect.cleandoc(documented.__doc__ or "").split("\n\n")
-    return [" ".join(text.replace("`", "").split()) for text in paragraphs if text]
+    text = inspect.cleandoc(documented.__doc__ or "").replace("`", "")
+    blocks: list[Message] = []
+    for paragraph in filter(str.strip, re.split(r"\n\s*\n", text)):
+        lines = paragraph.splitlines()
+        starts = _starts_of_items(lines)
+        if not starts and all(line.startswith("    ") for line in lines):
+            blocks.append({"tag": "pre", "text": textwrap.dedent(paragraph)})
+            continue
+        ends = [*starts, len(lines)]
+        if lead := _flowed(lines[: ends[0]]):
+            blocks.append({"tag": "p", "text": lead})
+        for start, end in itertools.pairwise(ends):
+            bullet = _BULLET.match(lines[start])
+            assert bullet
+            item = _flowed([lines[start][bullet.end() :], *lines[start + 1 : end]])
+            blocks.append({"tag": "li", "text": item, "number": bullet[1]})
+    return blocks
+
+
+def _starts_of_items(lines: list[str]) -> list[int]:
+    """A sentence may happen to break before a dash or a number, which makes no list."""
+    starts = [number for number, line in enumerate(lines) if _BULLET.match(line)]
+    if len(starts) == 1 and starts[0] > 0 and not lines[starts[0] - 1].endswith(":"):
+        return []
+    return starts
+
+
+def _flowed(lines: list[str]) -> str:
+    return " ".join(" ".join(lines).split())
 
 
 def _as_typed(values: str | Iterable[object]) -> str:
@@ -74,8 +108,8 @@ def _slider_range(parameter: Parameter) -> tuple[float, float]:
 
 def live_parameters(model: type[Model], agent_classes: tuple[type, ...]) -> set[str]:
     """The parameters that can change in mid-run: those that some code of a tick mentions."""
-    classes = {base for cls in (model, *agent_classes) for base in cls.__mro__}
-    mentioned = _names_reached([*TICK_METHODS, "step_limit", *metrics_of(model)], classes)
+    roots = [*TICK_METHODS, "step_limit", *metrics_of(model), *buttons_of(model)]
+    mentioned = names_reached(roots, (model, *agent_classes))
     return {
         name
         for name, parameter in parameters_of(model).items()
@@ -83,8 +117,9 @@ def live_parameters(model: type[Model], agent_classes: tuple[type, ...]) -> set[
     }
 
 
-def _names_reached(first: list[str], classes: set[type]) -> set[str]:
+def names_reached(first: list[str], among: Iterable[type]) -> set[str]:
     """These names, those in every function or method that one of them may mean, and so on."""
+    classes = {base for cls in among for base in cls.__mro__}
     reached: set[str] = set()
     followed: set[FunctionType] = set()
     # Each name waits with the globals of the function that has it.

@@ -48,11 +48,7 @@ def read_form(settings: Settings, form: Form) -> Experiment:
             f"this experiment has {runs:,} runs, and the page's limit is {MAX_RUNS:,}; "
             f"`allerta {command}` takes more"
         )
-    varied = fields.get("vary") or fields.get("ranges", {})
-    fixed = {name: value for name, value in settings.changed().items() if name not in varied}
-    return Experiment(
-        settings.model, set=fixed, repetitions=repetitions, seed=settings.seed, **fields
-    )
+    return settings.experiment(repetitions, **fields)
 
 
 def _count(form: Form, name: str) -> int:
