@@ -25,7 +25,7 @@ def web(
     import logging
     import webbrowser
 
-    from allerta.batch.loading import load_model_for_page
+    from allerta.web.editions import Editions
     from allerta.web.server import serve
 
     def announce(address: str) -> None:
@@ -34,4 +34,4 @@ def web(
             webbrowser.open(address)
 
     logging.getLogger("allerta").setLevel(logging.WARNING)  # the page says what it read
-    serve(load_model_for_page(model), host, port, announce)
+    serve(Editions(model), host, port, announce)

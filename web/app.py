@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import solara
 
 from allerta.web import server
-from allerta.web.explorer import page
+from allerta.web.explorer import Opening, page
 
 title = "Allerta"  # or Solara would name the tab after this module
 
 
 @solara.component
 def Page() -> solara.Element:
-    return page(server.served_model, whole_window=True)
+    return page(solara.use_memo(lambda: Opening(server.served), []), whole_window=True)
 
 
 @solara.component

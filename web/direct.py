@@ -14,16 +14,16 @@ from starlette.responses import Response
 from starlette.routing import Route, WebSocketRoute
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
-from allerta.core import Model
 from allerta.web.assets import SCRIPT, STATIC, STYLE
+from allerta.web.editions import Editions
 from allerta.web.messages import Message
 from allerta.web.session import Session
 
 
-def direct_app(model: type[Model]) -> Starlette:
+def direct_app(editions: Editions) -> Starlette:
     async def connect(socket: WebSocket) -> None:
         await socket.accept()
-        await _serve_tab(model, socket)
+        await _serve_tab(editions, socket)
 
     return Starlette(
         routes=[
@@ -45,7 +45,7 @@ def _file(path: str, text: str, media_type: str) -> Route:
     return Route(path, lambda _request: Response(text, media_type=media_type))
 
 
-async def _serve_tab(model: type[Model], socket: WebSocket) -> None:
+async def _serve_tab(editions: Editions, socket: WebSocket) -> None:
     loop = asyncio.get_running_loop()
     outbox: asyncio.Queue[tuple[str, list[bytes]]] = asyncio.Queue()
 
@@ -62,7 +62,7 @@ async def _serve_tab(model: type[Model], socket: WebSocket) -> None:
                 for buffer in buffers:
                     await socket.send_bytes(buffer)
 
-    session = Session(model, send)
+    session = Session(editions, send)
     delivering = asyncio.create_task(deliver())
     try:
         with contextlib.suppress(WebSocketDisconnect):

@@ -15,10 +15,11 @@ import solara.settings
 import uvicorn
 from solara.server import settings
 
-from allerta.core import InputError, Model
+from allerta.core import InputError
 from allerta.web import solara_scripts
 from allerta.web.assets import STATIC
 from allerta.web.direct import direct_app
+from allerta.web.editions import Editions
 
 if TYPE_CHECKING:
     from starlette.types import ASGIApp, Receive, Scope, Send
@@ -27,15 +28,15 @@ DEFAULT_PORT = 8765
 _HOST = re.compile(
     r"(?:(?P<name>[a-z0-9._-]+)|\[(?P<ipv6>[0-9a-f:.]+)\])(?::(?P<port>[0-9]{1,5}))?"
 )
-served_model: type[Model] = Model
+served: Editions  # for app.py, which Solara loads by its name
 
 
-def serve(model: type[Model], host: str, port: int | None, announce: Callable[[str], None]) -> None:
+def serve(editions: Editions, host: str, port: int | None, announce: Callable[[str], None]) -> None:
     """Serve until interrupted. `announce` gets the address once the page is up."""
-    global served_model
-    served_model = model
+    global served
+    served = editions
     with _listen(host, port) as listener:
-        app = _app(model)
+        app = _app(editions)
         bound, port = listener.getsockname()[:2]
         address = _address(host, bound, port)
 
@@ -54,7 +55,7 @@ def serve(model: type[Model], host: str, port: int | None, announce: Callable[[s
         Server(config).run([listener])
 
 
-def _app(model: type[Model]) -> ASGIApp:
+def _app(editions: Editions) -> ASGIApp:
     try:
         solara_scripts.fetch_missing(solara.settings.assets.cdn, settings.assets.proxy_cache_dir)
     except solara_scripts.ScriptsError as reason:
@@ -63,7 +64,7 @@ def _app(model: type[Model]) -> ASGIApp:
             f"aren't installed, and {reason}",
             stacklevel=1,
         )
-        return direct_app(model)
+        return direct_app(editions)
     _configure_solara()
     from solara.server.starlette import app  # only now, as importing it reads the settings
 

@@ -19,6 +19,8 @@ from allerta.spaces import generators
 from allerta.spaces.network import as_network
 from allerta.web import Explorer, layout
 from allerta.web.describe import live_parameters
+from allerta.web.editions import Editions
+from allerta.web.frames import Frames
 from allerta.web.live_run import LiveRun
 from allerta.web.session import Session
 
@@ -53,7 +55,7 @@ def talk():
 
     def talk(model, query=""):
         heard = queue.SimpleQueue()
-        sessions.append(session := Session(model, lambda *message: heard.put(message)))
+        sessions.append(session := Session(Editions(model), lambda *message: heard.put(message)))
 
         def hear(kind):
             while (message := heard.get(timeout=60))[0]["kind"] != kind:
@@ -85,10 +87,8 @@ def test_a_model_that_declares_nothing_for_the_page_is_still_drawn(talk):
     hear("frame")
     say("step")
     frame, (looks,) = hear("frame")
-    assert [(label, count) for label, _, count in frame["legend"]] == [
-        ("heads?", 30),
-        ("not heads?", 0),
-    ]
+    counts = {entry["label"]: entry["count"] for entry in frame["picture"]["legend"]}
+    assert counts == {"heads?": 30, "not heads?": 0}
     assert (looks, frame["rows"]) == (bytes(30), [["nan"]])
 
 
@@ -125,7 +125,7 @@ def test_a_crashed_run_stays_failed_until_setup(talk, trouble):
     else:
         say("step")
     assert "Error" in hear("notice")[0]["text"]
-    model = session._run.model
+    model = session.run.model
     begun = model.begun
 
     say("set", name="bias", text="0.9")
@@ -135,11 +135,11 @@ def test_a_crashed_run_stays_failed_until_setup(talk, trouble):
     assert hear("notice")[0]["text"] == "this run has failed; press Setup to start again"
     assert hear("values")[0]["waiting"] == ["bias"]
     assert (model.begun, model.running, model.stop_reason) == (begun, False, "failed")
-    assert len(session._run.history) == 1
+    assert len(session.run.history) == 1
 
     say("setup")
     say("step")
-    wait_until(lambda: session._run.model.ticks == 1)
+    wait_until(lambda: session.run.model.ticks == 1)
 
 
 def test_nothing_that_the_page_looks_at_changes_the_run():
@@ -158,8 +158,7 @@ def test_nothing_that_the_page_looks_at_changes_the_run():
     watched.step()
     alone.step()
     watched.select(0)
-    watched.frame()
-    watched.theory()
+    Frames(watched).take()
     watched.change("bias", 0)
     assert watched.model.running
     assert watched.model.random.random() == alone.random.random()
@@ -177,11 +176,11 @@ def test_geometry_is_sent_once_and_frames_wait_to_be_drawn(talk):
     say("setup")
     say("speed", ticks_a_second=None)
     say("go")
-    wait_until(lambda: session._run.model.ticks == 1000)
+    wait_until(lambda: session.run.model.ticks == 1000)
     assert ("geometry" in kinds, kinds.count("frame")) == (False, 1)
     sent = len(hear("frame")[0]["rows"])
     say("drawn", frames=2)
-    frame, (looks,) = hear("frame")
+    frame, (looks, _shapes) = hear("frame")
     assert (frame["first"], sent + len(frame["rows"]), len(looks)) == (sent, 1001, 1000)
 
 
@@ -223,7 +222,7 @@ def test_the_component_renders_in_a_notebook_and_closing_it_frees_the_model():
     (widget,) = box.children
     session = widget._session
     widget._handle_custom_msg({"kind": "hello"}, [])
-    model = weakref.ref(wait_until(lambda: session._run).model)
+    model = weakref.ref(wait_until(lambda: session.run).model)
     context.close()
     wait_until(lambda: gc.collect() < 0 or model() is None)
 
