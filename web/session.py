@@ -20,7 +20,7 @@ from allerta.core.model import checked_seed
 from allerta.core.parameters import spell
 from allerta.spaces.network import Network, size_limit
 from allerta.support.errors import describe
-from allerta.web import view
+from allerta.web import downloads, view
 from allerta.web.camera import Geometry
 from allerta.web.choices import Choices
 from allerta.web.describe import describe_model, live_parameters, names_reached
@@ -332,17 +332,21 @@ class Session(Loop):
         return run
 
     def _lay_out(self, network: Network | None) -> Geometry:
-        key, due = view.network_key(network), 0.0
+        key = view.network_key(network)
+        if self._laid_out is None or self._laid_out[0] != key:
+            self._laid_out = key, lay_out(network, self._progress("Laying out the network"))
+        return self._laid_out[1]
+
+    def _progress(self, doing: str) -> Callable[[float], None]:
+        due = 0.0
 
         def report(share: float) -> None:
             nonlocal due
             if time.monotonic() > due:
                 due = time.monotonic() + 0.1
-                self._send("busy", text="Laying out the network", share=share)
+                self._send("busy", text=doing, share=share)
 
-        if self._laid_out is None or self._laid_out[0] != key:
-            self._laid_out = key, lay_out(network, report)
-        return self._laid_out[1]
+        return report
 
     def _show(self, run: LiveRun) -> None:
         if run.geometry is not self._drawn:
@@ -455,12 +459,19 @@ class Session(Loop):
             self._sweep.cancel()
 
     def on_download(self, what: str) -> None:
-        name = short_name(self._settings.model)
-        if what == "run" and self.run:
-            self._send("download", [self.run.csv()], name=f"{name}-seed-{self.run.plan.seed}.csv")
-        elif what != "run" and self._sweep:
+        """One of the sweep's files."""
+        if self._sweep:
             ending, content = self._sweep.file(what)
-            self._send("download", [content], name=name + ending)
+            self._send("download", [content], name=short_name(self._settings.model) + ending)
+
+    def on_save(self, ending: str) -> None:
+        """The run so far, as a file with this ending."""
+        if run := self.run:
+            work = functools.partial(downloads.file_of, run, ending, self._progress("Saving"))
+            content = self._brake.run("Saving", work)
+            name = f"{short_name(run.plan.model)}-seed-{run.plan.seed}.{ending}"
+            self._send("busy", text=None)
+            self._send("download", [content], name=name)
 
 
 def _in_words(error: BaseException) -> str:
