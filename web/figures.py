@@ -25,10 +25,19 @@ CIRCLE, DIAMOND, SQUARE = range(3)
 _LARGEST = 1000.0
 
 _DIAMOND: Outline = [(1.4 * right, 1.4 * ahead) for right, ahead in SHAPES["diamond"]]  # by area
-PLAIN_SHAPES: list[Message] = [
-    {"outline": outline, "turns": False}
-    for outline in (SHAPES["circle"], _DIAMOND, SHAPES["square"])
-]
+
+
+def _described(outline: Outline, turns: bool = False, moves: bool = False) -> Message:
+    """A shape that `moves` is a mover's, whose size has less to do with that of a cell."""
+    return {
+        "outline": outline,
+        "turns": turns,
+        "moves": moves,
+        "isRound": outline is SHAPES["circle"],
+    }
+
+
+PLAIN_SHAPES = [_described(SHAPES["circle"]), _described(_DIAMOND), _described(SHAPES["square"])]
 
 
 class Figures:
@@ -44,9 +53,7 @@ class Figures:
         if shape is None:
             shape = "arrow" if issubclass(cls, Mover) or looks_of(cls).heading else "circle"
         outline = SHAPES[shape] if isinstance(shape, str) else shape
-        if shape == "circle":
-            return CIRCLE
-        described: Message = {"outline": outline, "turns": shape not in UPRIGHT}
+        described = _described(outline, turns=shape not in UPRIGHT, moves=issubclass(cls, Mover))
         if described not in self.shapes:
             self.shapes.append(described)
         return self.shapes.index(described)

@@ -25,8 +25,8 @@ class Frames:
             "curves": run.described_curves(),
             "offers": _offers(population) if (population := population_of(model)) else None,
         }
-        with_the_gone = dict.fromkeys(self._parts, b"") | parts
-        news = {n: part for n, part in with_the_gone.items() if part != self._parts.get(n, b"")}
+        gone = dict.fromkeys(self._parts.keys() - parts.keys(), b"")
+        news = {name: part for name, part in parts.items() if part != self._parts.get(name)} | gone
         message: Message = {
             "first": run.rows_sent,
             "rows": run.rows(run.rows_sent),
@@ -36,7 +36,7 @@ class Frames:
             "agent": run.card(),
             "reason": None if model.running else str(model.stop_reason or "stopped"),
             "byHand": run.by_hand,
-            **{name: now for name, now in seldom.items() if now != self._sent.get(name)},
+            **{name: now for name, now in seldom.items() if now != self._sent.get(name, ())},
         }
         self._parts, self._sent, run.rows_sent = parts, seldom, len(run.history)
         return message, list(filter(None, news.values()))

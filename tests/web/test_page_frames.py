@@ -278,7 +278,10 @@ def test_a_grid_sends_only_how_its_links_differ():
     run = watch(on(grid(3)))
     cells = run.model.cells
     cells[8].link_to(cells[0])
-    assert {name: pairs_in(part) for name, part in links_of(run).items()} == {"madeLinks": {(0, 8)}}
+    assert {name: pairs_in(part) for name, part in links_of(run).items()} == {
+        "madeLinks": {(0, 8)},
+        "cutLinks": set(),
+    }
     cells[4].unlink(cells[1])
     assert {name: pairs_in(part) for name, part in links_of(run).items()} == {"cutLinks": {(1, 4)}}
     cells[1].link_to(cells[4])
