@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from allerta.batch.design.plain import Plain
-from allerta.core import InputError, Model
+from allerta.core import InputError, Model, Turtle
 from allerta.core.inspection import metrics_of
 from allerta.core.legends import Entry
 from allerta.web.messages import Message
@@ -28,6 +28,7 @@ class Curves:
         self._has_fractions = [False] * len(self._metrics)
         self._first_types: list[type | None] = [None] * len(self._metrics)
         self._of_states: dict[str, str] = {}
+        self._of_ground: set[str] = set()  # the cells under turtles, which far outnumber them
         self._spare: list[str] = []
 
     def note(self, row: Sequence[Plain]) -> None:
@@ -40,11 +41,14 @@ class Curves:
 
     def described(self, legend: Sequence[Entry], with_theory: Collection[str]) -> list[Message]:
         """The `colour` and the `axis` of each metric, and whether it is `plotted` at first."""
+        has_turtles = any(map(_is_of_turtles, legend))
         for name, metric in self._metrics.items():
             wanted = _state(metric.colour_of or name)
             for entry in reversed(legend):
                 if _state(entry.label) == wanted:
                     self._of_states[name] = _visible(entry.colour)
+                    if has_turtles and not _is_of_turtles(entry):
+                        self._of_ground.add(name)
         self._spare = self._spare or _unlike([entry.colour for entry in legend])
         spare, plotted = itertools.cycle(self._spare), self._plotted(with_theory)
         return [
@@ -58,10 +62,9 @@ class Curves:
 
     def _axis(self, index: int, name: str) -> str:
         is_int = self._first_types[index] is int
-        if is_int and name in self._of_states:  # some models count in fractions of a person
-            return "counts"
-        if not self._has_fractions[index] and is_int:
-            return "counts"
+        # Some models count a state in fractions of a person, once they have started.
+        if is_int and (name in self._of_states or not self._has_fractions[index]):
+            return "cells" if name in self._of_ground else "counts"
         return "shares" if self._largest[index] <= 1 else "amounts"
 
     def _plotted(self, with_theory: Collection[str]) -> list[str]:
@@ -71,6 +74,10 @@ class Curves:
             if len(chosen := [name for name in numbers if name in preferred]) > 1:
                 return chosen
         return numbers[:2]
+
+
+def _is_of_turtles(entry: Entry) -> bool:
+    return any(issubclass(cls, Turtle) for cls in entry.classes)
 
 
 def _state(name: str) -> str:

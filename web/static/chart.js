@@ -29,8 +29,8 @@ function valueRange(series, lastX) {
 }
 
 /**
- * `chart` has `series`, `xRange`, `xLabel`, and perhaps `yLabel`, `legendTitle`, `wholeX`, `xNames`, and
- * `xTicks`, which are pairs of a place and its text.
+ * `chart` has `series`, `xRange`, `xLabel`, and perhaps `yLabel`, `legendTitle`, `wholeX`, `wholeY`, `leastLeft`,
+ * `xNames`, and `xTicks`, which are pairs of a place and its text.
  * A series has `ys` and `colour`, and perhaps `xs`, `lows`, `highs`, `runs`, `label`, `faint`, `dashed`,
  * `isPath`, which says that `xs` can turn back, and `isCloud`, which says that only its `runs` are drawn.
  * Returns the functions `x` and `y`, which give the pixel of a value.
@@ -41,12 +41,13 @@ function paintChart(context, width, height, chart) {
   context.textBaseline = "middle";
   const [xLow, xHigh] = chart.xRange;
   const [yLow, highest] = valueRange(chart.series, xHigh);
-  const yTicks = niceTicks(yLow, highest, Math.max(3, height / 55));
+  const yTicks = niceTicks(yLow, highest, Math.max(3, height / 55), chart.wholeY);
   if (yTicks.at(-1) < highest && yTicks.length > 1) yTicks.push(Number((yTicks.at(-1) + yTicks[1] - yTicks[0]).toPrecision(12)));
   const yHigh = Math.max(highest, yTicks.at(-1));
-  const left = 14 + Math.max(...yTicks.map((tick) => context.measureText(tick).width)) + (chart.yLabel ? 22 : 0);
+  const widest = Math.max(...yTicks.map((tick) => context.measureText(tick).width));
+  const left = Math.max(chart.leastLeft ?? 0, 14 + widest + (chart.yLabel ? 22 : 0));
   const top = paintLegend(context, left, width, chart) + 14;
-  const [right, bottom] = [width - 18, height - 42];
+  const [right, bottom] = [width - 18, height - (chart.xLabel ? 42 : 26)];
   const x = (value) => left + ((value - xLow) / (xHigh - xLow)) * (right - left);
   const y = (value) => bottom - ((value - yLow) / (yHigh - yLow)) * (bottom - top);
 
