@@ -26,6 +26,30 @@ function option(value, label = value) {
   return el("option", { value }, label);
 }
 
+/** A button that opens a panel. Escape, a click elsewhere or one of its own buttons closes it. */
+function menu(label, ...items) {
+  const panel = el(".panel", { hidden: true, onclick: (event) => event.target.closest("button") && setOpen(false) }, items);
+  const opener = button(label, () => setOpen(panel.hidden), { ariaExpanded: "false" });
+  const whole = el(".menu", { onkeydown: ({ key }) => key === "Escape" && (setOpen(false), opener.focus()) }, opener, panel);
+  const closeIfElsewhere = (event) => event.composedPath().includes(whole) || setOpen(false);
+  function setOpen(isOpen) {
+    panel.hidden = !isOpen;
+    opener.ariaExpanded = String(isOpen);
+    if (isOpen) addEventListener("pointerdown", closeIfElsewhere);
+    else removeEventListener("pointerdown", closeIfElsewhere);
+  }
+  return whole;
+}
+
+/** For the value of an agent's field: a choice among its `options`, or else text. */
+function fieldEditor(label, options, value) {
+  const editor = options
+    ? el("select", { "aria-label": label }, options.map((text) => option(text)))
+    : el("input", { type: "text", spellcheck: false, "aria-label": label });
+  editor.value = value;
+  return editor;
+}
+
 /** Writing the same text again would still make the browser lay out the page. */
 function setText(element, text) {
   if (element.textContent === text) return;
@@ -35,6 +59,10 @@ function setText(element, text) {
 
 function words(name) {
   return name.replaceAll("_", " ");
+}
+
+function sentence(name) {
+  return words(name[0].toUpperCase() + name.slice(1));
 }
 
 function figure(value) {
