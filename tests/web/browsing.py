@@ -74,6 +74,21 @@ class Tab:
     def pixels(self, name):
         return self.field(name).evaluate("canvas => canvas.toDataURL()")
 
+    def step(self):
+        tick = int(self.tick.inner_text())
+        self.press("Step")
+        expect(self.tick).to_have_text(str(tick + 1))
+
+    def on_canvas(self, x, y, side=9):
+        """Where a place on a square grid is drawn."""
+        width, height = self.field("The world").evaluate("c => [c.clientWidth, c.clientHeight]")
+        scale, middle = (min(width, height) - 16) / side, (side - 1) / 2
+        return {"x": width / 2 + (x - middle) * scale, "y": height / 2 + (y - middle) * scale}
+
+    def colour_at(self, x, y, side=9):
+        read = "(c, {x, y}) => [...c.getContext('2d').getImageData(x, y, 1, 1).data.slice(0, 3)]"
+        return self.field("The world").evaluate(read, self.on_canvas(x, y, side))
+
 
 @contextlib.contextmanager
 def tab_opener(server, browser):

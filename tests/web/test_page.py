@@ -123,14 +123,16 @@ def test_inspect_and_infect_an_agent_of_a_subclass(open_tab):
     )
     tab.field("The world").click()
     expect(tab.card).to_contain_text(
-        re.compile(r"Citizen 4.*state0infected\?falsealert0worry0.254 neighbours")
+        re.compile(r"Citizen \(1, 1\).*state0infected\?falsealert0worry0.254 neighbours")
     )
     tab.press("Infect")
     expect(tab.card).to_contain_text("state2infected?true")
     tab.press("Step")
     expect(tab.monitor("new_infections")).to_have_text("4")
-    tab.press("1")
-    expect(tab.card).to_contain_text(re.compile(r"Citizen 1.*state2infected\?truealert1worry1.25"))
+    tab.press("(1, 0)")
+    expect(tab.card).to_contain_text(
+        re.compile(r"Citizen \(1, 0\).*state2infected\?truealert1worry1.25")
+    )
 
     tab.press("Close")
     box = tab.field("The world").bounding_box()
@@ -141,7 +143,7 @@ def test_inspect_and_infect_an_agent_of_a_subclass(open_tab):
     tab.page.mouse.move(middle[0] + box["width"] / 4.5, middle[1], steps=3)
     tab.page.mouse.up()
     tab.page.mouse.click(*middle)
-    expect(tab.card).to_contain_text("Citizen 3")
+    expect(tab.card).to_contain_text("Citizen (0, 1)")
 
 
 def test_an_uploaded_network_whose_labels_stay_text(open_tab):
@@ -152,11 +154,7 @@ def test_an_uploaded_network_whose_labels_stay_text(open_tab):
     tab.upload("../ward.csv", f"{label},{label}\n".encode())  # one node, which is in the middle
     expect(tab.field("network")).to_have_value("ward.csv")
     expect(tab.page.locator(".legend")).to_contain_text(re.compile("never infected1$"))
-    tab.field("The world").click(
-        position=tab.field("The world").evaluate(
-            "c => ({x: c.clientWidth / 2, y: c.clientHeight / 2 - 17})"
-        )
-    )
+    tab.field("The world").click()
     expect(tab.card).to_contain_text(label)
     expect(tab.page.get_by_text("A <b>town</b> for trying things.")).to_be_visible()
     assert tab.page.locator(".allerta img").count() == 0
