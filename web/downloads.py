@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 
-from allerta.core import InputError
 from allerta.web.live_run import LiveRun
+from allerta.web.sharing.film import film_of
+from allerta.web.sharing.formats import Format
 
 
 def file_of(run: LiveRun, ending: str, report: Callable[[float], None]) -> bytes:
     """`report` hears what share of the work is done."""
-    if ending != "csv":
-        raise InputError(f"a run can't be saved as {ending[:20]!r}")
-    return run.csv()
+    if ending == "csv":
+        return run.csv()
+    return Format(ending).file_of(film_of(run), report)
