@@ -17,6 +17,7 @@ from allerta.cli.fit import fit
 from allerta.cli.models import models
 from allerta.cli.network import network
 from allerta.cli.plot import plot
+from allerta.cli.record import record
 from allerta.cli.run import run
 from allerta.cli.sensitivity import sensitivity
 from allerta.cli.sweep import sweep
@@ -34,6 +35,7 @@ app = typer.Typer(
 for command in (
     models,
     run,
+    record,
     sweep,
     plot,
     compare,

@@ -16,6 +16,8 @@ from allerta.support.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from allerta.batch.results.files import OutputFile
+
 FORMATS = (".png", ".svg", ".pdf")
 
 Picture = Annotated[
@@ -31,10 +33,10 @@ def picture_name(given: Path | None, default: Path, overwrite: bool) -> Path:
     return next(path for path in numbered(default) if overwrite or not path.exists())
 
 
-def checked_picture(path: Path, overwrite: bool) -> Path:
+def checked_picture(path: Path, overwrite: bool, formats: tuple[str, ...] = FORMATS) -> Path:
     """Refuse a name that can't be written, before any long work."""
-    if path.suffix.lower() not in FORMATS:
-        raise InputError(f"can't draw {path}: its name must end in {', '.join(FORMATS)}")
+    if path.suffix.lower() not in formats:
+        raise InputError(f"can't draw {path}: its name must end in {', '.join(formats)}")
     if not path.parent.is_dir():
         raise InputError(f"can't write {path}: there is no folder {path.parent}")
     if path.exists() and not overwrite:
@@ -49,13 +51,20 @@ def numbered(path: Path) -> Iterator[Path]:
         yield path.with_stem(f"{path.stem}-{number}")
 
 
-def save_figure(figure: Figure, path: Path, overwrite: bool) -> None:
+@contextlib.contextmanager
+def claimed(path: Path, overwrite: bool) -> Iterator[OutputFile]:
+    """The file is left as it was, or not there, unless it is started."""
     from allerta.batch.results.files import OutputFile
 
-    picture = io.BytesIO()
-    figure.savefig(picture, format=path.suffix[1:].lower())
     with contextlib.closing(OutputFile(path)) as output:
         if not overwrite:
             output.refuse_to_replace("--overwrite")
+        yield output
+
+
+def save_figure(figure: Figure, path: Path, overwrite: bool) -> None:
+    picture = io.BytesIO()
+    figure.savefig(picture, format=path.suffix[1:].lower())
+    with claimed(path, overwrite) as output:
         output.start()
         output.write(picture.getvalue())

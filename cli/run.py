@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import itertools
 import sys
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, BinaryIO
@@ -21,10 +20,8 @@ from allerta.cli.common import (
     Seed,
     Set,
     Steps,
-    assignments,
-    say,
-    without_missing,
 )
+from allerta.cli.one_run import model_and_file, naming_the_seed, plan_of, say_the_end
 from allerta.cli.pictures import checked_picture, save_figure
 from allerta.support.errors import InputError
 
@@ -63,17 +60,12 @@ def run(
         standard_output,
     )
 
-    if model and model.lower().endswith(".toml") and not parameters:
-        parameters = Path(model)
-        model = None
+    model, parameters = model_and_file(model, parameters)
     place = destination(out)
     screen = standard_output() if print_grid else None
     with contextlib.ExitStack() as stack:
         stack.enter_context(contextlib.redirect_stdout(sys.stderr))  # a model's prints aren't CSV
-        flags: dict[str, object] = without_missing(
-            seed=seed, steps=steps, engine=engine, model=model
-        )
-        plan = _plan(parameters, assignments("--set", fixed), flags)
+        plan = plan_of(parameters, fixed, seed=seed, steps=steps, engine=engine, model=model)
 
         output: OutputFile | BinaryIO | None
         if isinstance(place, Path):
@@ -89,33 +81,13 @@ def run(
 
         instance = plan.build(1)
         history = []
-        try:
+        with naming_the_seed(instance, seed):
             for row in _step_and_write(plan, instance, output, screen):
                 if picture:
                     history.append(row)
-        except Exception as error:
-            if seed is None and not isinstance(error, InputError | BrokenPipeError):
-                say(f"seed {instance.seed}: failed after step {instance.ticks}")
-            raise
         if picture:
             save_figure(_draw(plan, instance, history), picture, overwrite)
-    say(f"seed {instance.seed}: stopped at step {instance.ticks} ({instance.stop_reason})")
-
-
-def _plan(file: Path | None, fixed: dict[str, str], flags: dict[str, object]) -> Plan:
-    """A plan of one run that is measured at every step. Flags replace what the file says."""
-    from allerta.batch import Experiment
-    from allerta.batch.design.description import with_values
-    from allerta.batch.design.files import read_parameters
-    from allerta.batch.design.plan import Plan
-
-    fields = read_parameters(file) if file else {}
-    model = flags.get("model")
-    if model and fields.get("model", model) != model:
-        warnings.warn(f"{file} is for {fields['model']}, and is used for {model}", stacklevel=1)
-    fields.update(flags)
-    experiment = Experiment(repetitions=1, measure_every=1, **fields)
-    return Plan(with_values(experiment, fixed, vary={}))
+    say_the_end(instance)
 
 
 def _step_and_write(
