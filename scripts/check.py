@@ -16,7 +16,7 @@ from pathlib import Path
 if sys.version_info < (3, 11):  # noqa: UP036
     sys.exit("Allerta needs Python 3.11 or later.")
 
-from browser import install_debians_chromium, prepare_chromium
+from browser import install_debians_programs, prepare_chromium
 from environment import ROOT, install_aside, prepare
 
 PYTEST = ["pytest", "-q", "-p", "no:cacheprovider", "-n", "auto", "--maxprocesses", "4"]
@@ -69,7 +69,7 @@ def main() -> int:
     elif "3.11" in pythons and (newer := find_python("3.12")):
         pythons["3.12"] = newer
     with ThreadPoolExecutor() as pool:
-        pool.submit(install_debians_chromium)
+        pool.submit(install_debians_programs, with_ffmpeg=True)
         first, *others = pool.map(install, pythons, pythons.values(), [True, False])
     prepare_chromium(first)
     checks = [(first, command) for command in (*LINTERS, PYTEST + sys.argv[1:])]
@@ -82,6 +82,8 @@ def main() -> int:
         print("== Mesa 3.4 and 3.5 were NOT tested: they need Python 3.12 or later.")
     else:
         results.append(passes_with_mesa(others[0] if others else first, "3.4.2"))
+    if not shutil.which("ffmpeg"):
+        print("== Videos were NOT tested: they need ffmpeg on the PATH.")
     return 0 if all(results) else 1
 
 
