@@ -18,7 +18,7 @@ from allerta.web.sharing.film import Described, Film, about
 from allerta.web.sharing.numerals import figure, marks
 
 _NAME, _VALUE, _MARK = Lettering(size=12), Lettering(size=12, is_bold=True), Lettering(MUTED, 12)
-_RULE, _ZERO_RULE, _BARS = (232, 235, 239), (154, 165, 177), (91, 127, 166)
+_RULE, _ZERO_RULE, _BARS = (232, 235, 239), (154, 165, 177), (82, 96, 109)
 _LEFT, _RIGHT, _KEY_LINE, _DASH = 56, 20, 17, 5
 
 

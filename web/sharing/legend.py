@@ -6,6 +6,7 @@ import numpy as np
 from PIL import Image
 
 from allerta.web.camera import Picture
+from allerta.web.figures import DIAMOND
 from allerta.web.palette import rgb
 from allerta.web.sharing.canvas import LINE, MUTED, Canvas, Lettering, cut_to_fit, length_of
 from allerta.web.sharing.film import Described, about
@@ -37,7 +38,7 @@ class Legend:
                 continue
             swatch = Crowd(
                 centres=np.array([[x + 6, y]]),
-                radii=np.array([5.5 if entry["shape"] < 2 else 7]),
+                radii=np.array([5.5 if entry["shape"] <= DIAMOND else 6.5]),
                 headings=np.zeros(1),
                 shapes=np.array([entry["shape"]], np.uint8),
                 colours=np.array([rgb(entry["colour"])], np.uint8),

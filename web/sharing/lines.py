@@ -82,10 +82,11 @@ def _trails(
     ends = viewport.to_canvas(part(picture, "trails", "<f4").reshape(-1, 2)).reshape(-1, 4)
     fades = part(picture, "trailFreshness").astype(int) * _FADES // 256
     kinds = 256 * fades + part(picture, "trailLooks")
+    width = min(2, max(1, 0.12 * viewport.scale))
     for kind in np.unique(kinds).tolist():
         fade, look = divmod(kind, 256)
         red, green, blue = palette[look].tolist()
-        yield ends[kinds == kind], Stroke((red, green, blue), 1.2, 0.6 * (fade + 1) / _FADES)
+        yield ends[kinds == kind], Stroke((red, green, blue), width, 0.7 * (fade + 0.5) / _FADES)
 
 
 def _links(

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from allerta.spaces.network import Floats
-from allerta.web.figures import CIRCLE
-from allerta.web.sharing.canvas import Canvas, Stroke
+from allerta.web.sharing.canvas import WHITE, Canvas, Stroke
 from allerta.web.sharing.film import Described
 
 DARK_EDGE = Stroke((20, 30, 40), 0.7, 0.45)
+# A pale edge parts turtles who overlap, and shows one on a cell of its own colour.
+PALE_EDGE = Stroke(WHITE, 0.4, 0.8)
 _LEAST_WITH_EDGE = 2  # of a radius
 
 
@@ -38,7 +39,7 @@ def draw_crowd(
         centres, radii, shape = crowd.centres[rows], crowd.radii[rows], crowd.shapes[rows[0]]
         colours = list(map(tuple, crowd.colours[rows].tolist()))
         their_edge = edge if has_edge[rows[0]] else None
-        if shape == CIRCLE:
+        if shapes[shape]["isRound"]:
             canvas.discs(np.column_stack([centres, radii]), colours, their_edge)
         else:
             corners = _corners(shapes[shape], crowd.headings[rows]) * radii[:, None, None]

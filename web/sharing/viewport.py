@@ -9,7 +9,6 @@ from allerta.web.sharing.film import Described
 
 _MARGIN = 8
 _AROUND_NODES = 3  # in the world's units, as on the page
-_RADIUS_IN_ROWS = 0.22  # of a square that has become a node
 
 
 class Viewport:
@@ -33,9 +32,7 @@ class Viewport:
 
     def shows_cells(self, picture: Picture) -> bool:
         """Agents without links are drawn as squares, in rows, until they have some."""
-        return bool(self.grid_width) and not (
-            "nodes" in picture.parts or picture.parts.get("links")
-        )
+        return bool(self.grid_width) and "nodes" not in picture.parts
 
     def to_canvas(self, places: Floats) -> Floats:
         return places * self.scale + self.origin
@@ -46,16 +43,18 @@ class Viewport:
             found = part(picture, "nodes", "<f4").reshape(-1, 3)[which]
         elif self.grid_width:
             down, across = np.divmod(which, self.grid_width)
-            radius = 0.5 if self.shows_cells(picture) else _RADIUS_IN_ROWS
-            found = np.column_stack([across + 0.5, down + 0.5, np.full(len(which), radius)])
+            found = np.column_stack([across + 0.5, down + 0.5, np.full(len(which), 0.5)])
         else:
             found = self._nodes[which]
         return np.column_stack([self.to_canvas(found[:, :2]), found[:, 2] * self.scale])
 
     def spots(self, picture: Picture, spots: Floats) -> Floats:
-        """The same for spots, with the radii of their nodes."""
+        """For these, the x and y, and the side of the square that turtles share on their node."""
         found = self.nodes(picture, spots[:, 0].astype(int))
-        found[:, :2] += spots[:, 1:] * self.scale
+        # A node shows around a single turtle.
+        rooms = self.scale if self.shows_cells(picture) else np.maximum(1.7 * found[:, 2], 9)
+        found[:, 2] = rooms
+        found[:, :2] += spots[:, 1:] * found[:, 2:]
         return found
 
 

@@ -4,17 +4,21 @@ import json
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image
 
+from allerta.spaces.network import Floats
 from allerta.web.camera import Geometry, Picture
 from allerta.web.palette import rgb
-from allerta.web.sharing.canvas import WHITE, Canvas, Lettering, Stroke, length_of
+from allerta.web.sharing.canvas import WHITE, Canvas, Lettering, length_of
 from allerta.web.sharing.film import about
 from allerta.web.sharing.lines import NetworkLinks, draw_over_cells
-from allerta.web.sharing.shapes import DARK_EDGE, Crowd, draw_crowd
+from allerta.web.sharing.shapes import DARK_EDGE, PALE_EDGE, Crowd, draw_crowd
 from allerta.web.sharing.viewport import Viewport, part
 
 _MOST_TURTLES_WITH_EDGES = 2000
+_LEAST_CELL_FOR_SHAPES = 6  # in pixels; on smaller cells, a plain turtle fills its cell
+_LABEL_HEIGHT = 12
 _LABEL = Lettering(size=11, has_halo=True)
 _LABEL_SLOT = 4  # the side of the squares by which labels keep clear of one another
 
@@ -55,11 +59,14 @@ class World:
             return
         pixels = np.full((viewport.grid_height * viewport.grid_width, 3), 255, np.uint8)
         pixels[: len(looks)] = palette[looks]
+        if (fills := self._turtles_that_fill(picture)).any():
+            under = _turtles(picture)[fills, 0].astype(int)
+            pixels[under] = palette[part(picture, "turtleLooks")[fills]]
         cells = Image.fromarray(pixels.reshape(viewport.grid_height, viewport.grid_width, 3))
         (left, top), (width, height) = viewport.origin, viewport.sides
         canvas.cells(left, top, width, height, cells)
-        if viewport.scale < (24 if "turtles" in picture.parts else 8):
-            return  # a fine mesh would make turtles hard to see
+        if viewport.scale < (24 if _moving_shapes(picture).any() else 8):
+            return  # a fine mesh would make movers hard to see
         for column in range(1, viewport.grid_width):
             canvas.rectangle(left + column * viewport.scale, top, 0, height, WHITE, 0.55)
         for row in range(1, viewport.grid_height):
@@ -67,7 +74,10 @@ class World:
 
     def _draw_nodes(self, canvas: Canvas, picture: Picture, palette: np.ndarray) -> None:
         looks = part(picture, "looks")
-        order = np.argsort(~looks, kind="stable")  # the first label comes on top
+        # A legend's first entry comes on top of the others, and so do the highest shades.
+        entries = len(about(picture)["legend"])
+        layers = np.where(looks < entries, entries - 1 - looks.astype(int), looks)
+        order = np.argsort(layers, kind="stable")
         nodes, colours = self.viewport.nodes(picture, order), palette[looks[order]]
         centres, radii = nodes[:, :2], nodes[:, 2]
         if "nodeSizes" in picture.parts:
@@ -80,24 +90,32 @@ class World:
         crowd = Crowd(centres, np.where(is_speck, 0, radii), np.zeros(len(looks)), shapes, colours)
         draw_crowd(canvas, crowd, about(picture)["shapes"], DARK_EDGE)
 
+    def _turtles_that_fill(self, picture: Picture) -> NDArray[np.bool_]:
+        are_plain = ~_moving_shapes(picture)[part(picture, "turtleShapes")]
+        is_fine = self.viewport.scale * self._zoom < _LEAST_CELL_FOR_SHAPES
+        return are_plain & (is_fine and self.viewport.shows_cells(picture))
+
     def _draw_turtles(self, canvas: Canvas, picture: Picture, palette: np.ndarray) -> None:
-        turtles = part(picture, "turtles", "<f4").reshape(-1, 5)
+        turtles, shapes = _turtles(picture), part(picture, "turtleShapes")
         if not len(turtles):
             return
-        radius = self._turtle_radius(len(turtles))
+        spots = self.viewport.spots(picture, turtles[:, :3])
+        is_mover = _moving_shapes(picture)[shapes]
+        radii = turtles[:, 4] * np.where(
+            is_mover, self._mover_radius(len(turtles)), 0.46 * spots[:, 2]
+        )
         crowd = Crowd(
-            centres=self.viewport.spots(picture, turtles[:, :3])[:, :2],
-            radii=radius * turtles[:, 4].astype(float),
-            headings=turtles[:, 3].astype(float),
-            shapes=part(picture, "turtleShapes"),
+            centres=spots[:, :2],
+            radii=np.where(self._turtles_that_fill(picture), 0, radii),
+            headings=turtles[:, 3],
+            shapes=shapes,
             colours=palette[part(picture, "turtleLooks")],
         )
-        # A pale edge parts those who overlap, and shows one on a cell of its own colour.
-        edge = Stroke(WHITE, min(1, radius / 10), 0.8)
-        has_edges = len(turtles) <= _MOST_TURTLES_WITH_EDGES
-        draw_crowd(canvas, crowd, about(picture)["shapes"], edge if has_edges else None)
+        edge = PALE_EDGE if len(turtles) <= _MOST_TURTLES_WITH_EDGES else None
+        draw_crowd(canvas, crowd, about(picture)["shapes"], edge)
 
-    def _turtle_radius(self, count: int) -> float:
+    def _mover_radius(self, count: int) -> float:
+        """A mover is about a cell long; less in a crowd, but never too small to see."""
         spacing = math.sqrt(self.viewport.size / count)
         least = 3 if count > 3000 else 5
         return min(16, max(least, min(0.65, 0.4 * spacing) * self.viewport.scale))
@@ -105,20 +123,28 @@ class World:
     def _write_labels(self, canvas: Canvas, picture: Picture) -> None:
         """One that would overlap an earlier one is left out."""
         spots = self.viewport.spots(picture, part(picture, "labelSpots", "<f4").reshape(-1, 3))
-        is_taken = np.zeros(
-            (int(canvas.height / _LABEL_SLOT), int(canvas.width / _LABEL_SLOT)), bool
-        )
+        is_on_its_cell = self.viewport.shows_cells(picture) and not len(_turtles(picture))
+        slots = int(canvas.height / _LABEL_SLOT) + 1, int(canvas.width / _LABEL_SLOT) + 1
+        is_taken = np.zeros(slots, bool)
         texts = json.loads(picture.parts.get("labels", b"[]"))
-        for text, (x, y, radius) in zip(texts, spots.tolist(), strict=True):
-            length = length_of(text, _LABEL, canvas.zoom)
-            left = x + max(radius, 4) + 1
-            if left + length > canvas.width:
-                left = 2 * x - left - length
-            box = _slots(y - 6, y + 6), _slots(left - 2, left + length + 2)
+        for text, (x, y, _) in zip(texts, spots.tolist(), strict=True):
+            length = length_of(text, _LABEL, canvas.zoom) + 2
+            x = min(max(x, length / 2), canvas.width - length / 2)
+            y = max(y if is_on_its_cell else y - _LABEL_HEIGHT, _LABEL_HEIGHT / 2)
+            box = _slots(y, _LABEL_HEIGHT), _slots(x, length)
             if not is_taken[box].any():
                 is_taken[box] = True
-                canvas.text(left, y, text, _LABEL)
+                canvas.text(x, y, text, _LABEL, align=0.5)
 
 
-def _slots(low: float, high: float) -> slice:
-    return slice(max(0, int(low / _LABEL_SLOT)), int(high / _LABEL_SLOT) + 1)
+def _turtles(picture: Picture) -> Floats:
+    return part(picture, "turtles", "<f4").reshape(-1, 5).astype(float)
+
+
+def _moving_shapes(picture: Picture) -> NDArray[np.bool_]:
+    return np.array([shape["moves"] for shape in about(picture)["shapes"]])
+
+
+def _slots(middle: float, length: float) -> slice:
+    first, last = (round((middle + side * length / 2) / _LABEL_SLOT) for side in (-1, 1))
+    return slice(max(0, first), last)
