@@ -1,5 +1,6 @@
 """All that a shared file shows of a run, apart from the model that made it."""
 
+import contextlib
 import enum
 import numbers
 import os
@@ -8,11 +9,12 @@ from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
 
 from allerta.batch.loading import short_name
-from allerta.core.inspection import parameters_of
+from allerta.core.inspection import TICK_METHODS, agent_classes_of
 from allerta.core.parameters import spell
 from allerta.web.camera import Geometry, Picture
-from allerta.web.describe import describe_model
+from allerta.web.describe import describe_model, names_reached
 from allerta.web.live_run import LiveRun
+from allerta.web.settings import MAX_TEXT, Settings
 
 # Part of a message, when it is read back.
 Described = Mapping[str, Any]
@@ -61,11 +63,14 @@ def about(picture: Picture) -> Described:
 
 
 def _settings(run: LiveRun) -> dict[str, str]:
-    return {
-        name: _without_folders(run.values[name])
-        for name, parameter in parameters_of(run.plan.model).items()
-        if parameter.matters(lambda other: [run.values[other]])
-    }
+    """Those that the page would show."""
+    model = run.plan.model
+    read = names_reached(["validate", "setup", *TICK_METHODS], (model, *agent_classes_of(model)))
+    with contextlib.closing(Settings(model)) as settings:
+        settings.values |= run.values
+        return {
+            name: _without_folders(run.values[name])[:MAX_TEXT] for name in settings.shown(read)
+        }
 
 
 def _without_folders(value: object) -> str:

@@ -13,7 +13,7 @@ from allerta.web.figures import NAMES
 from allerta.web.live_run import LiveRun
 from allerta.web.recording import Recording
 
-_MOST_BYTES = 1_000_000_000  # the page keeps far less, since each tab has its own
+_MOST_BYTES = 500_000_000  # the page keeps far less, since each tab has its own
 _DEGREE = "degree"  # which agents have only from their first link on
 
 
