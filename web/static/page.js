@@ -123,7 +123,13 @@ class Page {
 
 function render({ model: widget, el: host }) {
   const page = new Page(widget, host);
-  const receive = (message, buffers) => page[message.kind](message, buffers);
+  const receive = (message, buffers = []) => {
+    try {
+      page[message.kind](message, buffers);
+    } catch (error) {
+      reportError(error); // the widget's own code would swallow it
+    }
+  };
   widget.on("msg:custom", receive);
   page.busy({ text: "Starting" });
   page.send("hello", { query: page.wholeWindow ? location.search : "" });
