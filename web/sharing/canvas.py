@@ -6,7 +6,6 @@ smooth already, and is sharper for being written afterwards.
 
 import copy
 import functools
-import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -137,7 +136,7 @@ class Canvas:
     def finish(self) -> Image.Image:
         image = self._image.reduce(self._factor)
         for x, y, text, lettering in self._texts:
-            pixels, halo = round(lettering.size * self.zoom), math.ceil(self.zoom)
+            pixels, halo = round(lettering.size * self.zoom), round(1.5 * self.zoom)
             layers = [(WHITE, halo)] if lettering.has_halo else []
             for colour, edge in [*layers, (lettering.colour, 0)]:
                 mask, left, top = _mask(text, pixels, lettering.is_bold, edge)
@@ -179,4 +178,5 @@ def _in_one_line(text: str) -> str:
 @functools.lru_cache(maxsize=32)
 def _font(pixels: int, is_bold: bool) -> ImageFont.FreeTypeFont:
     name = "DejaVuSans-Bold.ttf" if is_bold else "DejaVuSans.ttf"
-    return ImageFont.truetype(Path(matplotlib.get_data_path(), "fonts", "ttf", name), pixels)
+    file = Path(matplotlib.get_data_path(), "fonts", "ttf", name)
+    return ImageFont.truetype(str(file), pixels)  # Pillow 10.1 takes no Path

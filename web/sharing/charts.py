@@ -19,7 +19,8 @@ from allerta.web.sharing.numerals import figure, marks
 
 _NAME, _VALUE, _MARK = Lettering(size=12), Lettering(size=12, is_bold=True), Lettering(MUTED, 12)
 _RULE, _ZERO_RULE, _BARS = (232, 235, 239), (154, 165, 177), (82, 96, 109)
-_LEFT, _RIGHT, _KEY_LINE, _DASH = 56, 20, 17, 5
+_LEFT, _RIGHT = 56, 20  # the margins of a chart
+_KEY_WIDTH, _KEY_LINE, _DASH = 220, 17, 5
 
 
 class Curve(NamedTuple):
@@ -71,6 +72,7 @@ class _Axes:
         for mark in marks(low, high, (self.right - self.left) / 60, are_whole):
             if low <= mark <= high:
                 x = self.left + (mark - low) / (high - low) * (self.right - self.left)
+                x = min(x, canvas.width - 4 - length_of(figure(mark), _MARK, canvas.zoom) / 2)
                 canvas.text(x, self.bottom + 13, figure(mark), _MARK, align=0.5)
 
 
@@ -81,10 +83,9 @@ class CurveChart:
         self.size, self._zoom, self._ticks = size, zoom, max(1, ticks)
         canvas = Canvas(size, zoom)
         self._keyed = curves[: max(1, int(canvas.height / 2 / _KEY_LINE))]
-        has_theory = any(curve.theory for curve in curves)
-        key_lines = len(self._keyed) + has_theory
+        self._has_theory = any(curve.theory for curve in curves)
+        key_lines = len(self._keyed) + self._has_theory
         self._key_size = size[0], round((key_lines * _KEY_LINE + 4) * zoom)
-        self._has_theory = has_theory
         everything = [_numbers(part) for curve in curves for part in (curve.values, curve.theory)]
         self._axes = _Axes(canvas, key_lines * _KEY_LINE + 16, np.concatenate(everything))
         self._axes.mark(canvas, 0, self._ticks, are_whole=True)
@@ -110,14 +111,16 @@ class CurveChart:
 
     def _key(self, tick: int) -> Image.Image:
         canvas = Canvas(self._key_size, self._zoom)
-        left, right = self._axes.left, self._axes.right
+        right = self._axes.right
+        left = max(8, min(self._axes.left, right - _KEY_WIDTH))
         lines = itertools.count(11, _KEY_LINE)
         for curve, y in zip(self._keyed, lines, strict=False):
             value = figure(curve.values[tick] if tick < len(curve.values) else None)
             canvas.rectangle(left, y - 1, 16, 3, curve.colour)
-            name = cut_to_fit(curve.name, right - left - 100, _NAME, self._zoom)
-            canvas.text(left + 22, y, name, _NAME)
-            canvas.text(right, y, cut_to_fit(value, 76, _VALUE, self._zoom), _VALUE, align=1)
+            value = cut_to_fit(value, 76, _VALUE, self._zoom)
+            canvas.text(right, y, value, _VALUE, align=1)
+            room = right - left - 30 - max(46, length_of(value, _VALUE, self._zoom))
+            canvas.text(left + 22, y, cut_to_fit(curve.name, room, _NAME, self._zoom), _NAME)
         if self._has_theory:
             y = next(lines)
             for start in (0, 10):
