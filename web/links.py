@@ -40,7 +40,7 @@ class ChangingLinks:
             self._of_nodes, self._seen = self._between_nodes(), version
         if table := self._population.link_tables.get("turtles"):
             return self._of_nodes | {"turtleLinks": self._between_turtles(table, standing)}
-        return self._of_nodes
+        return dict(self._of_nodes)
 
     def _version(self) -> _Version:
         """A replayed contact list has another `network` at each tick."""
