@@ -1,40 +1,25 @@
 """One tab: it takes the browser's commands, steps the model, and sends frames."""
 
 import functools
-import math
-import time
 from collections.abc import Callable, Mapping
 from urllib.parse import parse_qsl
 
 from allerta.batch.loading import library, short_name
 from allerta.core import InputError, Model
-from allerta.core.inspection import (
-    TICK_METHODS,
-    agent_classes_of,
-    fallback_warnings,
-    parameters_of,
-    population_of,
-    python_lines,
-)
 from allerta.core.model import checked_seed
-from allerta.core.parameters import spell
-from allerta.spaces.network import Network, size_limit
+from allerta.spaces.network import size_limit
 from allerta.support.errors import describe
-from allerta.web import downloads, view
-from allerta.web.camera import Geometry
+from allerta.web import downloads, panel
 from allerta.web.choices import Choices
-from allerta.web.describe import describe_model, live_parameters, names_reached
+from allerta.web.code_view import CodeView, try_a_tick
 from allerta.web.editions import Edition, Editions
-from allerta.web.frames import Frames
 from allerta.web.halting import Halted
-from allerta.web.listing import Blamed, listing
-from allerta.web.live_run import LiveRun, lay_out
+from allerta.web.live_run import LiveRun
 from allerta.web.live_sweep import LiveSweep
 from allerta.web.loop import Loop, Trouble
 from allerta.web.messages import Message
-from allerta.web.settings import MAX_SIZE, MAX_UPLOAD_BYTES, OF_THE_PAGE, Settings
-
-_FRAMES_IN_FLIGHT = 2  # one being drawn and one on its way; more would only queue up
+from allerta.web.settings import MAX_SIZE, OF_THE_PAGE, Settings
+from allerta.web.stage import Stage
 
 
 class Session(Loop):
@@ -53,23 +38,16 @@ class Session(Loop):
         self._refused_with: str | None = None  # the settings with which an edit failed
         self._settings = Settings(self._edition.model, given)
         self._instance = instance
-        self._choices = Choices()
-        self.run: LiveRun | None = None
-        self._frames: Frames | None = None
+        self._stage = Stage(self._send, self._brake, self._notice)
+        self._code = CodeView(self._send, self._brake)
         self._sweep: LiveSweep | None = None
-        self._laid_out: tuple[str, Geometry] | None = None
-        self._drawn: Geometry | None = None
-        self._said: set[str] = set()
         self._last_complaint = ""
-        self._names_read: set[str] = set()  # by the model's code
-        self._blamed: Blamed | None = None  # in the source, once a tick has been tried
-        self._has_view = self._shows_source = False
-        self.going = False
-        self._ticks_a_second = 10.0
-        self._next_tick = 0.0  # when it is due
-        self._has_news = False  # whether a frame should be sent
-        self._in_flight = 0  # frames that the browser has yet to draw
+        self._has_view = False
         self._start()
+
+    @property
+    def run(self) -> LiveRun | None:
+        return self._stage.run
 
     # The loop
 
@@ -79,55 +57,24 @@ class Session(Loop):
     def _end(self) -> None:
         self.on_cancel()
         self._settings.close()
-        self.run = self._frames = self._sweep = self._instance = None
+        self._stage.clear()
+        self._sweep = self._instance = None
 
     def _seconds_free(self) -> float | None:
-        return max(0, self._next_tick - time.monotonic()) if self.going else None
+        return self._stage.seconds_free()
 
     def _advance(self) -> None:
-        if self.going and time.monotonic() >= self._next_tick:
-            self._next_tick = max(self._next_tick + 1 / self._ticks_a_second, time.monotonic())
-            self._tick()
-        if self.run and self._frames and self._has_news and self._in_flight < _FRAMES_IN_FLIGHT:
-            self._send_frame(self.run, self._frames)
-
-    def _send_frame(self, run: LiveRun, frames: Frames) -> None:
-        frame, buffers = self._brake.run("Drawing", frames.take)
-        self._send("frame", buffers, **frame)
-        self._in_flight += 1
-        self._has_news = run.camera.is_moving
-        if self._has_news:
-            run.look_again()
-        for warning in {*run.plan.said, *fallback_warnings(run.model)} - self._said:
-            self._said.add(warning)
-            self._notice(warning)
-        if self._shows_source and python_lines(run.model).keys() - (self._blamed or {}).keys():
-            self._send_source()
-
-    def _tick(self) -> None:
-        self._has_news = True
+        self._stage.advance()
         if self.run:
-            self._brake.run(f"Tick {self.run.model.ticks + 1}", self.run.step)
-        if not (self.run and self.run.model.running):
-            self.going = False
+            self._code.follow(self._settings, self.run)
 
     def _report(self, error: BaseException, ends_run: bool) -> None:
         if ends_run:
-            self._end_run(is_halt=isinstance(error, Halted))
+            self._stage.end_run(is_halt=isinstance(error, Halted))
+            self._wake()  # to send the last frame
         self._complain(error)
         self._send("busy", text=None)
         self._send_values()
-
-    def _end_run(self, is_halt: bool) -> None:
-        """A tick that was cut short leaves the model in no state to go on, unless it was undone."""
-        self.going = False
-        if self.run and not self.run.failed:
-            if not is_halt:
-                self.run.fail()
-            self._has_news = True
-            self._wake()  # to send the last frame
-        elif not is_halt:
-            self._has_news = False  # the frame itself failed, and would fail again
 
     def _complain(self, error: BaseException) -> None:
         self._last_complaint = _in_words(error)
@@ -140,7 +87,7 @@ class Session(Loop):
 
     def on_hello(self, query: str = "") -> None:
         """A view has opened, perhaps from a link."""
-        self._drawn, self._in_flight = None, 0
+        self._stage.start_view()
         is_edited = self._editions.stamp() != self._stamp_tried
         self._stamp_tried, self._has_view = self._editions.stamp(), True
         if is_edited and self.run is None:
@@ -162,14 +109,15 @@ class Session(Loop):
         for name, text in linked.items():
             with self._reporting_errors():
                 if name.startswith(OF_THE_PAGE):
-                    self._choices = self._choices.with_one(name.removeprefix(OF_THE_PAGE), text)
+                    self._stage.look(name.removeprefix(OF_THE_PAGE), text)
                 else:
                     self._settings.set(name, text)
 
     def on_choose(self, name: str) -> None:
         self._settings.choose(self._model_named(name))
-        self.run = self._blamed = None
-        self._choices = Choices()
+        self._stage.clear()
+        self._code.blamed = None
+        self._stage.choices = Choices()
         self.on_cancel()
         self._send_model()
         self.on_setup()
@@ -184,7 +132,7 @@ class Session(Loop):
             except BaseException:
                 self._settings.values = before
                 raise
-            self._has_news = True
+            self._stage.has_news = True
         self._send_values()
 
     def on_upload(self, content: memoryview = memoryview(b""), *, name: str) -> None:  # noqa: B008
@@ -201,38 +149,15 @@ class Session(Loop):
         return offered[name]
 
     def _send_model(self, reloaded: bool = False) -> None:
-        model = self._settings.model
-        self._names_read = _names_in(model)
-        self._send(
-            "model",
-            maxUpload=MAX_UPLOAD_BYTES,
-            name=short_name(model),
-            offered=list(self._offered()),
-            reloaded=reloaded,
-            **describe_model(model, live_parameters(model, agent_classes_of(model))),
-        )
+        offered = list(self._offered())
+        self._send("model", **panel.model_message(self._settings.model, offered, reloaded))
         self._send_values()
 
     def _send_values(self) -> None:
-        settings, run = self._settings, self.run
-        chosen = _spelled(settings.values, settings.seed)
-        in_the_run = _spelled(run.values, run.plan.seed) if run else chosen
-        options = {
-            name: list(settings.options(parameter))
-            for name, parameter in parameters_of(settings.model).items()
-        }
-        self._send(
-            "values",
-            values=chosen,
-            options=options,
-            shown=[*settings.shown(self._names_read), "seed"],
-            waiting=[name for name in chosen if chosen[name] != in_the_run[name]],  # for a setup
-            choices=vars(self._choices),
-            link=self._link(),
-        )
+        self._send("values", **panel.values_message(self._settings, self._stage.choices, self.run))
 
     def _link(self) -> str:
-        return self._settings.link(short_name(self._settings.model), self._choices.made())
+        return self._settings.link(short_name(self._settings.model), self._stage.choices.made())
 
     # Edits to the model's files
 
@@ -245,10 +170,10 @@ class Session(Loop):
             self.receive({"kind": "reload"}, [])
 
     def on_reload(self) -> None:
-        was_going = self.going
+        was_going = self._stage.going
         if run := self._take_latest_edition():
             self._send_model(reloaded=True)
-            self.going = was_going
+            self._stage.going = was_going
             self._show(run)
 
     def _take_latest_edition(self) -> LiveRun | None:
@@ -273,39 +198,18 @@ class Session(Loop):
         if self._settings.model is self._edition.model:
             settings, lost = self._settings.carried_to(edition.model)
             self._send("busy", text="Setting up")
-            blamed = self._try_a_tick(settings)
-            run = self._build(settings)
-            self._settings, self._blamed, self.run = settings, blamed, None
+            blamed = try_a_tick(settings, self._brake)
+            run = self._stage.build(settings)
+            self._settings, self._code.blamed = settings, blamed
+            self._stage.clear()
             if lost:
                 self._notice(f"The edited model no longer takes {', '.join(lost)}.")
         self._edition = self._editions.good = edition
         return run
 
-    def _try_a_tick(self, settings: Settings) -> Blamed:
-        """On a model of its own. Most slips show only then, and so does what won't compile."""
-
-        def trial() -> Blamed:
-            model = settings.plan().build(1)
-            if model.running:
-                model.step()
-            return dict(python_lines(model))
-
-        return self._brake.run("Trying a tick", trial)
-
     def on_source(self, is_shown: bool) -> None:
-        self._shows_source = is_shown
-        if is_shown:
-            self._send_source()
-            if self._blamed is None and self.run:
-                self._blamed = {}
-                self._blamed = self._try_a_tick(self._settings)
-                self._send_source()
-
-    def _send_source(self) -> None:
-        if self.run and self.run.model.ticks:
-            self._blamed = {**(self._blamed or {}), **python_lines(self.run.model)}
-        files = listing(self._settings.model, self._blamed or {})
-        self._send("source", files=files, isTried=self._blamed is not None)
+        self._code.is_shown = is_shown
+        self._code.show(self._settings, self.run)
 
     # The run
 
@@ -320,84 +224,38 @@ class Session(Loop):
                 return
         self._send("busy", text="Setting up")
         instance, self._instance = self._instance, None
-        self._show(self._build(self._settings, instance))
-
-    def _build(self, settings: Settings, instance: Model | None = None) -> LiveRun:
-        def build() -> LiveRun:
-            plan = settings.plan()
-            return LiveRun(plan, settings.values, self._choices, self._lay_out, instance)
-
-        run = self._brake.run("Setting up", build)
-        self._brake.longest = 0
-        return run
-
-    def _lay_out(self, network: Network | None) -> Geometry:
-        key = view.network_key(network)
-        if self._laid_out is None or self._laid_out[0] != key:
-            self._laid_out = key, lay_out(network, self._progress("Laying out the network"))
-        return self._laid_out[1]
-
-    def _progress(self, doing: str) -> Callable[[float], None]:
-        due = 0.0
-
-        def report(share: float) -> None:
-            nonlocal due
-            if time.monotonic() > due:
-                due = time.monotonic() + 0.1
-                self._send("busy", text=doing, share=share)
-
-        return report
+        self._show(self._stage.build(self._settings, instance))
 
     def _show(self, run: LiveRun) -> None:
-        if run.geometry is not self._drawn:
-            self._send("geometry", run.geometry.buffers, **run.geometry.shape)
-            self._drawn = run.geometry
-        self.run, self._frames = run, Frames(run)
-        self._has_news = True
-        self._said = set()
-        population = population_of(run.model)
-        if population and population.whole_network.summary:
-            self._notice(f"Read as: {population.whole_network.summary}")
-        self._send("run", theory=run.theory, going=self.going)
-        self._send("busy", text=None)
+        self._stage.show(run)
         self._send_values()
-        self.on_source(self._shows_source)
+        self._code.show(self._settings, run)
 
     def on_go(self) -> None:
-        self.going = True
-        self._next_tick = 0.0
+        self._stage.go()
 
     def on_pause(self) -> None:
-        self.going = False
-        self._has_news = True
+        self._stage.pause()
 
     def on_step(self) -> None:
-        self.going = False
+        self._stage.going = False
         with self._reporting_errors(ends_run=True):
-            self._tick()
+            self._stage.tick()
 
     def on_speed(self, ticks_a_second: float | None) -> None:
-        """None is as fast as the model goes."""
-        if ticks_a_second is None:
-            self._ticks_a_second = math.inf
-        else:
-            self._ticks_a_second = max(0.1, float(ticks_a_second))
-        self._next_tick = 0.0
+        self._stage.set_speed(ticks_a_second)
 
     def on_drawn(self, frames: int) -> None:
-        self._in_flight = max(0, self._in_flight - int(frames))
+        self._stage.note_drawn(int(frames))
 
     def on_look(self, name: str, text: str) -> None:
-        self._choices = self._choices.with_one(name, text)
-        if self.run:
-            self.run.look_again(self._choices)
-            self._has_news = True
+        self._stage.look(name, text)
         self._send_values()
 
     def on_select(self, row: int | None = None, turtle: int | None = None) -> None:
         if self.run:
             self.run.select(row, turtle)
-            self._has_news = True
+            self._stage.has_news = True
 
     # Changes by hand
 
@@ -419,7 +277,7 @@ class Session(Loop):
 
     def _catch_up(self) -> None:
         """Show what has been done to the model outside a tick."""
-        self._has_news = True
+        self._stage.has_news = True
         with self._reporting_errors(ends_run=True):
             if self.run and (changed := self._brake.run("Measuring", self.run.catch_up)):
                 self._settings.values |= changed
@@ -436,7 +294,7 @@ class Session(Loop):
         return self.run
 
     def show_outside_changes(self) -> None:
-        if not (self.going or self._brake.is_working):
+        if not (self._stage.going or self._brake.is_working):
             self.wait_for(self._catch_up)
 
     # Sweeps and downloads
@@ -467,7 +325,7 @@ class Session(Loop):
     def on_save(self, ending: str) -> None:
         """The run so far, as a file with this ending."""
         if run := self.run:
-            work = functools.partial(downloads.file_of, run, ending, self._progress("Saving"))
+            work = functools.partial(downloads.file_of, run, ending, self._stage.progress("Saving"))
             content = self._brake.run("Saving", work)
             name = f"{short_name(run.plan.model)}-seed-{run.plan.seed}.{ending}"
             self._send("busy", text=None)
@@ -478,11 +336,3 @@ def _in_words(error: BaseException) -> str:
     if isinstance(error, Halted):
         error.args = ("the model's code was stopped before its end",)
     return str(error) if isinstance(error, InputError) else describe(error)
-
-
-def _names_in(model: type[Model]) -> set[str]:
-    return names_reached(["validate", "setup", *TICK_METHODS], (model, *agent_classes_of(model)))
-
-
-def _spelled(values: dict[str, object], seed: int) -> dict[str, str]:
-    return {name: spell(value) for name, value in {**values, "seed": seed}.items()}
