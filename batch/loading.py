@@ -141,7 +141,7 @@ def _run_file(path: Path) -> ModuleType:
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path)
     # Read the text once, for Python and for the compiler: no stale bytecode, and no later edit.
-    linecache.checkcache(str(path))
+    linecache.cache.pop(str(path), None)
     linecache.getlines(str(path))
     exec(compile(path.read_bytes(), str(path), "exec", dont_inherit=True), vars(module))
     return module

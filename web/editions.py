@@ -1,46 +1,26 @@
-"""A user's model, as its files are edited. All tabs share this. It reads only from the disk."""
+"""Loading a user's model again as its files are edited. All tabs share this.
+
+Code comes only from the disk. Python has one `sys.modules`, so one edition is installed at a time.
+"""
 
 import contextlib
 import importlib
+import importlib.util
 import linecache
 import os
 import sys
 import threading
+import time
 import traceback
-from collections.abc import Hashable
+from collections.abc import Iterator
 from pathlib import Path
-from types import ModuleType
 
-from allerta.batch.design.provenance import users_modules
 from allerta.batch.loading import load_model_for_page
-from allerta.core import Model
+from allerta.core import InputError, Model
 from allerta.support.ownership import is_users_file
-
-
-class Edition:
-    """The model, with the modules and the texts that it was made from."""
-
-    def __init__(self, model: type[Model], modules: dict[str, ModuleType]) -> None:
-        self.model = model
-        self.modules = modules
-        files = [str(module.__file__) for module in modules.values() if _has_source(module)]
-        self.texts = {file: linecache.getlines(file) for file in files}
-
-    def install(self) -> None:
-        """The compiler and a sweep go by these, which by now may differ from the files."""
-        sys.modules.update(self.modules)
-        for file, lines in self.texts.items():
-            linecache.cache[file] = (0, None, lines, file)  # with no date, it is never read again
-
-    def uninstall(self) -> None:
-        for name, module in self.modules.items():
-            sys.modules.pop(name, None)
-            # Python would miss an edit that keeps the size, and comes within the same second.
-            with contextlib.suppress(OSError, AttributeError, TypeError):
-                os.remove(module.__cached__)
-        for file in self.texts:
-            linecache.cache.pop(file, None)
-        importlib.invalidate_caches()
+from allerta.web.complaints import with_its_line
+from allerta.web.edition import Edition, users_source
+from allerta.web.watching import Watcher, content_of, date_of
 
 
 class Editions:
@@ -49,87 +29,118 @@ class Editions:
     def __init__(self, name: str | type[Model] | None) -> None:
         self._name = name
         self._lock = threading.Lock()
+        self._watcher = Watcher()
+        self._names: set[str] = set()  # of the modules of all editions so far
+        self._failure: tuple[int, str] | None = None  # which save couldn't be loaded, and why
+        self._trials: set[int] = set()  # the threads that are trying the latest edition
+        self._in_place: Edition | None = None
+        self._modules_seen = 0
         self._latest = self._load()
         self.good = self._latest  # the last one that a tab could run
-        self._watched = set(self.good.texts)
-        self.first_stamp = self._loaded_at = self.stamp()
-        self.good.install()
+        self.use(self.good)
 
-    def stamp(self) -> Hashable:
-        """What changes whenever one of the files is saved."""
-        return tuple(_stamp_of(file) for file in sorted(self._watched))
+    def saves(self, at_once: bool = False) -> int:
+        return self._watcher.saves(at_once)
+
+    def use(self, edition: Edition) -> None:
+        """Before running it. A tab that is trying an edit goes first."""
+        is_installed = edition is self._in_place and len(sys.modules) == self._modules_seen
+        if is_installed or self._trials or not edition.modules:
+            return
+        with self._turn():
+            if not self._trials:
+                self._install(edition)
+
+    @contextlib.contextmanager
+    def trial(self) -> Iterator[None]:
+        """Around `latest` and the first run of what it gives."""
+        try:
+            self._trials.add(threading.get_ident())
+            yield
+        except BaseException as error:
+            # The mending may be done in a file that only the broken edition imports.
+            self._watcher.add(_files_to_blame(error, self._watcher.files))
+            raise
+        finally:
+            self._trials.discard(threading.get_ident())
 
     def latest(self) -> Edition:
         """Load the files again if they have changed. Raises an InputError if they are broken."""
-        with self._lock:
-            before = {file: _stamp_of(file) for file in self._watched}
-            if self.stamp() != self._loaded_at:
+        with self._turn():
+            if self._in_place:
+                self._install(self._in_place)
+            if not self._latest.is_on_disk():
                 self._reload()
-                # A file may have been saved again while it was being loaded.
-                stamps = (before.get(file) or _stamp_of(file) for file in sorted(self._watched))
-                self._loaded_at = tuple(stamps)
-            self._latest.install()
+            self._install(self._latest)
             return self._latest
 
+    def _turn(self) -> threading.Lock:
+        # An import may never end, and a thread can't be halted while it waits for a lock.
+        while self._lock.locked():
+            time.sleep(0.01)
+        return self._lock
+
+    def _install(self, edition: Edition) -> None:
+        if edition.modules:
+            edition.install()
+            edition.gather([], {})  # since a method may have imported a file by now
+            edition.install()
+            self._watch(edition)
+            self._in_place, self._modules_seen = edition, len(sys.modules)
+
+    def _watch(self, edition: Edition) -> None:
+        self._names |= edition.modules.keys()
+        self._watcher.add(edition.contents)
+
     def _reload(self) -> None:
-        if all(_lines_of(file) == lines for file, lines in self._latest.texts.items()):
-            self._watched = set(self._latest.texts)
-            return
+        save = self.saves()
+        if self._failure and self._failure[0] == save:
+            raise InputError(self._failure[1])
+        self._forget()
         already = set(sys.modules)
-        self._latest.uninstall()
         try:
             self._latest = self._load()
         except BaseException as error:
-            # The mending may be done in a file that only the broken edition imports.
-            newly = {name: sys.modules[name] for name in set(sys.modules) - already}
-            attempt = Edition(self.good.model, {n: m for n, m in newly.items() if _has_source(m)})
-            attempt.uninstall()
-            self._watched = self._watched | {*attempt.texts, *_files_to_blame(error, self._watched)}
+            self._failure = save, with_its_line(error)
+            newly = [users_source(sys.modules.get(name)) for name in set(sys.modules) - already]
+            self._watcher.add(filter(None, newly))
+            self._forget()
             raise
-        self._watched = set(self._latest.texts)
+
+    def _forget(self) -> None:
+        self._in_place, files = None, self._watcher.files
+        for name, module in list(sys.modules.items()):
+            if name in self._names or users_source(module) in files:
+                del sys.modules[name]
+        for file in files:
+            linecache.cache.pop(file, None)
+            # Python would miss an edit that keeps the size, and comes within the same second.
+            with contextlib.suppress(OSError):
+                os.remove(importlib.util.cache_from_source(file))
+        importlib.invalidate_caches()
 
     def _load(self) -> Edition:
-        model = load_model_for_page(self._name)
+        # Read first, so that a save during a slow import counts as a later edit.
+        contents = {file: content_of(file) for file in self._watcher.files}
+        began, before = time.time(), dict(sys.modules)
+        edition = Edition(load_model_for_page(self._name))
         if not isinstance(self._name, str):
-            return Edition(model, {})
-        named = self._name if self._name.endswith(".py") else self._name.rpartition(":")[0]
-        path = str(Path(named).expanduser().absolute())
-        names = [module.__name__ for module in users_modules(model)]
-        names += [
-            name
-            for name, module in list(sys.modules.items())
-            if _has_source(module) and (name == named or module.__file__ == path)
-        ]
-        # A package holds on to its modules, so it has to be loaded again with them.
-        names += [name[:end] for name in names for end, char in enumerate(name) if char == "."]
-        return Edition(model, {name: sys.modules[name] for name in names if name in sys.modules})
-
-
-def _has_source(module: object) -> bool:
-    file = vars(module).get("__file__") if isinstance(module, ModuleType) else None
-    return isinstance(file, str) and file.endswith(".py") and is_users_file(file)
-
-
-def _stamp_of(file: str) -> Hashable:
-    try:
-        status = os.stat(file)
-    except OSError:
-        return "missing"
-    return status.st_mtime_ns, status.st_size, status.st_ino
-
-
-def _lines_of(file: str) -> list[str] | None:
-    try:
-        return Path(file).read_text("utf-8-sig").splitlines(keepends=True)
-    except (OSError, UnicodeError):
-        return None
+            return edition
+        newly = [name for name, one in list(sys.modules.items()) if one is not before.get(name)]
+        edition.gather([*newly, self._name.rpartition(":")[0]], contents)
+        self._watch(edition)
+        if any(began < (date_of(file) or 0) for file in edition.contents.keys() - contents.keys()):
+            self._forget()  # as there is no telling what such a file held when it was imported
+            return self._load()
+        return edition
 
 
 def _files_to_blame(error: BaseException, watched: set[str]) -> set[str]:
     cause = error.__cause__ or error
-    files = {frame.filename for frame in traceback.extract_tb(cause.__traceback__)}
+    files = {frame.f_code.co_filename for frame, _ in traceback.walk_tb(cause.__traceback__)}
     if isinstance(cause, SyntaxError) and cause.filename:
         files.add(cause.filename)
     if isinstance(cause, ModuleNotFoundError) and cause.name:  # which may be about to be written
-        files |= {str(Path(file).parent / f"{cause.name}.py") for file in watched if cause.name}
+        name = cause.name.rpartition(".")[2]
+        files |= {str(Path(file).with_name(f"{name}.py")) for file in watched}
     return {file for file in files if file.endswith(".py") and is_users_file(file)}

@@ -6,8 +6,8 @@ would cost a round trip for every frame.
 
 from __future__ import annotations
 
-import contextlib
 import functools
+import weakref
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -15,7 +15,6 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import anywidget
 import solara
 import traitlets
-from IPython.core.getipython import get_ipython
 from IPython.display import display
 from reacton.core import ComponentFunction, Element
 
@@ -23,6 +22,7 @@ from allerta.core import InputError, Model
 from allerta.core.inspection import parameters_of
 from allerta.core.parameters import spell
 from allerta.web.assets import SCRIPT, STYLE
+from allerta.web.cells import Cells
 from allerta.web.editions import Editions
 from allerta.web.live_run import LiveRun
 from allerta.web.messages import Message
@@ -50,48 +50,56 @@ class _Page(anywidget.AnyWidget):
     _css = STYLE
     opening = traitlets.Any()
     whole_window = traitlets.Bool().tag(sync=True)
+    is_on_show = False  # in a notebook's output
 
     def __init__(self, **traits: object) -> None:
         super().__init__(**traits)
         opening = self.opening
         # A model can't be run by two tabs, so any later ones start from its settings.
         instance, opening.instance, opening.page = opening.instance, None, self
-        self._is_lent = False
         self._session: Session | None = Session(
             opening.editions, self.send, opening.given, instance
         )
+        self._cells = Cells(self._session)
         self.on_msg(self._receive)
         if instance is not None:
-            self._follow_cells()
+            self._cells.lend()
 
     def _receive(self, _widget: object, message: Message, buffers: list[memoryview]) -> None:
         if self._session:
             self._session.receive(message, buffers)
 
     def paused_run(self) -> LiveRun:
-        if (session := self._session) is None:
+        if self._session is None:
             raise InputError("this Explorer has been closed")
-        self._follow_cells()
-        return session.paused_run()
-
-    def _follow_cells(self) -> None:
-        """A notebook's cells may change a model that they have, and the page should show that."""
-        if (shell := get_ipython()) and not self._is_lent:
-            self._is_lent = True
-            shell.events.register("post_run_cell", self._show_changes)
-
-    def _show_changes(self, _result: object) -> None:
-        if self._session:
-            self._session.show_outside_changes()
+        return self._cells.paused_run()
 
     def close(self) -> None:
         if session := getattr(self, "_session", None):
             self._session = None
             session.close()
-            if self._is_lent and (shell := get_ipython()):
-                with contextlib.suppress(ValueError):
-                    shell.events.unregister("post_run_cell", self._show_changes)
+            self._cells.close()
         super().close()
+
+
+class _NotebookPage(_Page):
+    """No app will close it. It ends when neither an output nor a variable has it any more."""
+
+    def __init__(self, explorer: _Explorer, opening: Opening) -> None:
+        super().__init__(opening=opening, _view_count=0)
+        self._explorer = weakref.finalize(explorer, self._close_if_unused)
+        self._explorer.atexit = False
+        self.observe(self._count_views, "_view_count")
+
+    def _count_views(self, _change: object) -> None:
+        self.is_on_show = bool(self._view_count)
+        if not self.is_on_show:
+            self._receive(self, {"kind": "pause"}, [])
+            self._close_if_unused()
+
+    def _close_if_unused(self) -> None:
+        if not (self.is_on_show or self._explorer.alive):
+            self.close()
 
 
 def page(opening: Opening, whole_window: bool) -> solara.Element:
@@ -103,13 +111,15 @@ class _Request:
 
     def __init__(self, model: AnyModel, settings: Mapping[str, object]) -> None:
         self._model, self._settings = model, settings
+        if settings and isinstance(model, Model):
+            raise InputError("a model that is set up has its settings; give its class instead")
+        if isinstance(model, type) and issubclass(model, Model):
+            checked_arguments(model, settings)
 
     @functools.cached_property
     def opening(self) -> Opening:
         model: Any = self._model
         if isinstance(model, Model):
-            if self._settings:
-                raise InputError("a model that is set up has its settings; give its class instead")
             return Opening(Editions(type(model)), _arguments_of(model), model)
         editions = Editions(model)
         checked_arguments(editions.good.model, self._settings)
@@ -143,17 +153,27 @@ class _Explorer(Element[Any]):
 
     def _page(self) -> _Page:
         opening = self.kwargs["_request"].opening
-        return opening.page or _Page(opening=opening)
+        return opening.page or _NotebookPage(self, opening)
 
     def _ipython_display_(self, **_: object) -> None:
         """Solara's own way of showing an element reports to its makers' servers."""
-        display(self._page())
+        shown = self._page()
+        shown.is_on_show = True
+        display(shown)
 
 
 class _Component(ComponentFunction):
     def __call__(self, model: AnyModel = None, **settings: Any) -> _Explorer:
         request = _Request(model, settings)
         return _Explorer(self, kwargs={"model": model, **settings, "_request": request})
+
+    def widget_class(self) -> type:
+        """Reacton makes a trait of each argument, and would take `**settings` for one."""
+
+        def of_a_model(model: AnyModel = None) -> solara.Element:
+            return self(model)
+
+        return ComponentFunction(of_a_model).widget_class()
 
 
 @_Component

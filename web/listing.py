@@ -5,7 +5,7 @@ import contextlib
 import inspect
 import linecache
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from allerta.batch.design.provenance import classes_of, users_modules
@@ -17,18 +17,27 @@ from allerta.web.messages import Message
 Blamed = Mapping[tuple[str, int], str]  # the reason, by file and line
 
 
-def listing(model: type[Model], blamed: Blamed) -> list[Message]:
-    """The user's files, and then those of the library that the model builds on."""
+def listing(model: type[Model], blamed: Blamed, followed: Iterable[str]) -> list[Message]:
+    """The user's files, and then those of the library that the model builds on.
+
+    The `followed` files are known to be the model's, even if they can no longer be read to tell.
+    """
     files = [file for cls in classes_of(model) for file in _files_of(cls)]
-    files += [str(module.__file__) for module in users_modules(model)]
+    files += list(followed) or [str(module.__file__) for module in users_modules(model)]
     files += [file for file, _ in blamed]
     listed: list[Message] = []
     for file in sorted(dict.fromkeys(files), key=lambda file: not is_users_file(file)):
         if text := "".join(linecache.getlines(file)):
             marks = [_mark(text, line, why) for (of, line), why in blamed.items() if of == file]
-            name = Path(file).name if is_users_file(file) else "/".join(Path(file).parts[-2:])
-            listed.append({"name": name, "text": text, "marks": marks})
+            listed.append({"name": _name_of(file), "text": text, "marks": marks})
     return listed
+
+
+def _name_of(file: str) -> str:
+    path = Path(file)
+    if file.startswith("<") or path.parent.name.startswith("ipykernel_"):
+        return "a cell of the notebook"
+    return path.name if is_users_file(file) else "/".join(path.parts[-2:])
 
 
 def _files_of(cls: type) -> list[str]:

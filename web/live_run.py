@@ -68,6 +68,8 @@ class LiveRun:
         self.history: list[list[Plain]] = []  # the metrics at each tick
         self.rows_sent = 0  # how much of the history a browser has
         self._picture: Picture | None = None
+        self._last_picture: Picture | None = None
+        self._final_picture: Picture | None = None
         self._selected: _Selection | None = None
         self.by_hand = False  # whether the visitor has changed the run since its setup
         self.failed = False
@@ -113,8 +115,17 @@ class LiveRun:
 
     def picture(self) -> Picture:
         if self._picture is None:
-            self._picture = self.camera.take()
+            self._picture = self._final_picture or self._take_picture()
         return self._picture
+
+    def _take_picture(self) -> Picture:
+        try:
+            self._last_picture = picture = self.camera.take()
+        except Halted:
+            self._final_picture = self._last_picture  # since the next wouldn't end either
+            self.fail("halted")
+            raise
+        return picture
 
     def look_again(self, choices: Choices | None = None) -> None:
         if choices:
@@ -221,9 +232,14 @@ class LiveRun:
         self.values |= changed
         self.by_hand = self.by_hand or bool(changed)
         if not self.failed:
+            ticks = self.model.ticks
+            before = self.history[ticks : ticks + 1]
+            self.measure()
+            # As text, a NaN equals itself.
+            if before and repr(before) != repr(self.history[ticks:]):
+                self.by_hand = True
             if self.by_hand:
                 self._revive()
-            self.measure()
         return changed
 
     def _require_unfailed(self) -> None:

@@ -8,14 +8,13 @@ import time
 from collections.abc import Callable, Iterator
 
 from allerta.support import native
-from allerta.web.halting import Brake, Halted
+from allerta.web.halting import Brake, Trouble
 from allerta.web.messages import Message
 
 _WATCH_SECONDS = 0.1
-# These commands halt what is running. A pause does so gently, as it wants the run to go on later.
-_HALTING = ("pause", "setup", "choose", "upload", "open", "reload")
-
-Trouble = (Exception, SystemExit, Halted)
+# These commands halt what is running. Some do so gently, as the run may be wanted later.
+_GENTLE = ("pause", "reload")
+_HALTING = (*_GENTLE, "setup", "choose", "upload", "open")
 
 
 class Loop(abc.ABC):
@@ -36,8 +35,9 @@ class Loop(abc.ABC):
         arguments = dict(message)
         kind = arguments.pop("kind", None)
         if kind in _HALTING:
-            self._brake.pull(gently=kind == "pause")
+            self._brake.pull(gently=kind in _GENTLE)
             self._inbox.put(self._brake.release)
+        self._inbox.put(self._get_ready)
         self._inbox.put(lambda: getattr(self, f"on_{kind}")(*buffers, **arguments))
 
     def wait_for(self, work: Callable[[], object]) -> None:
@@ -45,8 +45,15 @@ class Loop(abc.ABC):
         done = threading.Event()
         self._inbox.put(work)
         self._inbox.put(done.set)
-        while self._thread.is_alive() and not done.wait(_WATCH_SECONDS):
-            pass
+        self._wait_until(done)
+
+    def _wait_until(self, event: threading.Event) -> None:
+        try:
+            while self._thread.is_alive() and not event.wait(_WATCH_SECONDS):
+                pass
+        except KeyboardInterrupt:  # a notebook's, which must get out of an endless tick too
+            self.receive({"kind": "pause"}, [])
+            raise
 
     def close(self) -> None:
         self._closed = True
@@ -72,6 +79,7 @@ class Loop(abc.ABC):
                 self._take_commands()
                 with self._reporting_errors(ends_run=True):
                     if not self._closed:
+                        self._get_ready()
                         self._advance()
         finally:
             native.compile_listeners.remove(compiling)
@@ -103,6 +111,10 @@ class Loop(abc.ABC):
 
     @abc.abstractmethod
     def _begin(self) -> None: ...
+
+    @abc.abstractmethod
+    def _get_ready(self) -> None:
+        """Called before each piece of work."""
 
     @abc.abstractmethod
     def _seconds_free(self) -> float | None:

@@ -1,25 +1,38 @@
-"""One tab: it takes the browser's commands, steps the model, and sends frames."""
+"""One tab. It takes the browser's commands, and hands each to the part that it concerns.
 
+| loop.py       | the threads, and halting.py the way out of code that never ends |
+| settings.py   | the visitor's values, which panel.py describes to the controls  |
+| stage.py      | the run on show, its pace and its frames                        |
+| edits.py      | taking up a saved file, and code_view.py showing the source     |
+| live_sweep.py | the experiment                                                  |
+"""
+
+import contextlib
 import functools
+import threading
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from urllib.parse import parse_qsl
 
 from allerta.batch.loading import library, short_name
 from allerta.core import InputError, Model
 from allerta.core.model import checked_seed
 from allerta.spaces.network import size_limit
-from allerta.support.errors import describe
 from allerta.web import downloads, panel
 from allerta.web.choices import Choices
-from allerta.web.code_view import CodeView, try_a_tick
-from allerta.web.editions import Edition, Editions
+from allerta.web.code_view import CodeView
+from allerta.web.complaints import in_words
+from allerta.web.editions import Editions
+from allerta.web.edits import Edits
 from allerta.web.halting import Halted
 from allerta.web.live_run import LiveRun
 from allerta.web.live_sweep import LiveSweep
-from allerta.web.loop import Loop, Trouble
+from allerta.web.loop import Loop
 from allerta.web.messages import Message
 from allerta.web.settings import MAX_SIZE, OF_THE_PAGE, Settings
 from allerta.web.stage import Stage
+
+_Guard = Callable[[], AbstractContextManager[object]]  # what becomes of an error
 
 
 class Session(Loop):
@@ -33,13 +46,11 @@ class Session(Loop):
         instance: Model | None = None,
     ) -> None:
         super().__init__(send)
-        self._editions, self._edition = editions, editions.good
-        self._stamp_seen = self._stamp_tried = editions.first_stamp
-        self._refused_with: str | None = None  # the settings with which an edit failed
-        self._settings = Settings(self._edition.model, given)
-        self._instance = instance
         self._stage = Stage(self._send, self._brake, self._notice)
-        self._code = CodeView(self._send, self._brake)
+        self._edits = Edits(editions, self._send, self._brake, self._stage.build)
+        self._code = CodeView(self._send, self._brake, self._edits.files)
+        self._settings = Settings(self._edits.edition.model, given)
+        self._instance = instance
         self._sweep: LiveSweep | None = None
         self._last_complaint = ""
         self._has_view = False
@@ -60,6 +71,9 @@ class Session(Loop):
         self._stage.clear()
         self._sweep = self._instance = None
 
+    def _get_ready(self) -> None:
+        self._edits.use_edition()
+
     def _seconds_free(self) -> float | None:
         return self._stage.seconds_free()
 
@@ -77,7 +91,7 @@ class Session(Loop):
         self._send_values()
 
     def _complain(self, error: BaseException) -> None:
-        self._last_complaint = _in_words(error)
+        self._last_complaint = in_words(error)
         self._notice(self._last_complaint, error=True)
 
     def _notice(self, text: str, error: bool = False) -> None:
@@ -88,26 +102,30 @@ class Session(Loop):
     def on_hello(self, query: str = "") -> None:
         """A view has opened, perhaps from a link."""
         self._stage.start_view()
-        is_edited = self._editions.stamp() != self._stamp_tried
-        self._stamp_tried, self._has_view = self._editions.stamp(), True
-        if is_edited and self.run is None:
-            self._take_latest_edition()
-        self._follow_link(dict(parse_qsl(query.removeprefix("?")[:5000])[:50]))
+        linked = parse_qsl(query.removeprefix("?")[:5000])[:50]
+        if self.run is None and self._edits.is_followed(self._settings):
+            # The files may have been edited with no tab open, and the link be meant for that.
+            self._follow_link(dict(linked), lambda: contextlib.suppress(InputError))
+            self._take_edit()
+        self._has_view = True
+        self._follow_link(dict(linked), self._reporting_errors)
         self._send_model()
+        if self._edits.problem and self._edits.is_followed(self._settings):
+            self._send("edit", problem=self._edits.problem)
         if self.run is None:
-            self.on_setup()
+            self._set_up()
         else:
             self._show(self.run)
 
-    def _follow_link(self, linked: dict[str, str]) -> None:
-        with self._reporting_errors():
+    def _follow_link(self, linked: dict[str, str], guard: _Guard) -> None:
+        with guard():
             if "model" in linked:
                 self._settings.choose(self._model_named(linked.pop("model")))
-        with self._reporting_errors():
+        with guard():
             if upload := linked.pop(f"{OF_THE_PAGE}upload", None):
                 self._settings.await_upload(upload)
         for name, text in linked.items():
-            with self._reporting_errors():
+            with guard():
                 if name.startswith(OF_THE_PAGE):
                     self._stage.look(name.removeprefix(OF_THE_PAGE), text)
                 else:
@@ -120,6 +138,8 @@ class Session(Loop):
         self._stage.choices = Choices()
         self.on_cancel()
         self._send_model()
+        is_followed = self._edits.is_followed(self._settings)
+        self._send("edit", problem=self._edits.problem if is_followed else None)
         self.on_setup()
 
     def on_set(self, name: str, text: str) -> None:
@@ -141,7 +161,8 @@ class Session(Loop):
 
     def _offered(self) -> dict[str, type[Model]]:
         """A visitor can choose only among these, and so can load no code."""
-        return library() | {short_name(self._edition.model): self._edition.model}
+        own = self._edits.edition.model
+        return library() | {short_name(own): own}
 
     def _model_named(self, name: str) -> type[Model]:
         if name not in (offered := self._offered()):
@@ -156,56 +177,31 @@ class Session(Loop):
     def _send_values(self) -> None:
         self._send("values", **panel.values_message(self._settings, self._stage.choices, self.run))
 
-    def _link(self) -> str:
-        return self._settings.link(short_name(self._settings.model), self._stage.choices.made())
-
     # Edits to the model's files
 
     def _watch(self) -> None:
-        # An editor may take a moment to write a file, so it must be seen twice alike.
-        stamp, before = self._editions.stamp(), self._stamp_seen
-        self._stamp_seen = stamp
-        if stamp == before and stamp != self._stamp_tried and self._has_view:
-            self._stamp_tried = stamp
+        is_followed = self._has_view and self._edits.is_followed(self._settings)
+        if is_followed and self._edits.notice_a_save():
             self.receive({"kind": "reload"}, [])
 
     def on_reload(self) -> None:
-        was_going = self._stage.going
-        if run := self._take_latest_edition():
+        self._show_edit()
+
+    def _show_edit(self) -> bool:
+        if run := self._take_edit():
             self._send_model(reloaded=True)
-            self._stage.going = was_going
             self._show(run)
+        return run is not None
 
-    def _take_latest_edition(self) -> LiveRun | None:
-        """If that is the model on show, and it works, give its run."""
-        self._stamp_tried = self._editions.stamp()
-        problem: str | None
-        try:
-            edition = self._brake.run("Loading the edit", self._editions.latest)
-            run = None if edition is self._edition else self._adopt(edition)
-        except Trouble as error:
-            problem, run = self._settings.hide_paths(_in_words(error))[:1000], None
-            self._refused_with = self._link()
-            self._edition.install()
-        else:
-            problem = self._refused_with = None
-        self._send("busy", text=None)
-        self._send("edit", problem=problem)
-        return run
-
-    def _adopt(self, edition: Edition) -> LiveRun | None:
-        run = None
-        if self._settings.model is self._edition.model:
-            settings, lost = self._settings.carried_to(edition.model)
-            self._send("busy", text="Setting up")
-            blamed = try_a_tick(settings, self._brake)
-            run = self._stage.build(settings)
-            self._settings, self._code.blamed = settings, blamed
-            self._stage.clear()
-            if lost:
-                self._notice(f"The edited model no longer takes {', '.join(lost)}.")
-        self._edition = self._editions.good = edition
-        return run
+    def _take_edit(self) -> LiveRun | None:
+        """If there is one and it works, give its run."""
+        if (edit := self._edits.take(self._settings)) is None:
+            return None
+        self._stage.clear()
+        self._settings, self._code.blamed = edit.settings, edit.blamed
+        if edit.lost:
+            self._notice(f"The edited model no longer takes {', '.join(edit.lost)}.")
+        return edit.run
 
     def on_source(self, is_shown: bool) -> None:
         self._code.is_shown = is_shown
@@ -217,14 +213,16 @@ class Session(Loop):
         self.on_pause()
         if new_seed:
             self._settings.seed = checked_seed(None)
-        if self._refused_with not in (None, self._link()):
-            before = self.run
-            self.on_reload()
-            if self.run is not before:
-                return
-        self._send("busy", text="Setting up")
-        instance, self._instance = self._instance, None
-        self._show(self._stage.build(self._settings, instance))
+        self._instance = None
+        self._set_up()
+
+    def _set_up(self) -> None:
+        if not self._show_edit():
+            self._send("busy", text="Setting up")
+            if self._instance is not None:
+                self._settings.take_values_of(self._instance)
+            self._show(self._stage.build(self._settings, self._instance))
+            self._instance = None
 
     def _show(self, run: LiveRun) -> None:
         self._stage.show(run)
@@ -286,21 +284,39 @@ class Session(Loop):
     # For a notebook's cells, on their own thread
 
     def paused_run(self) -> LiveRun:
-        """Two threads can't share a model, so the session's own stops first."""
-        self.receive({"kind": "pause"}, [])
-        self.wait_for(lambda: None if self.run else self.on_setup())
+        """It waits for a slow tick to end. The thread then has nothing left to do."""
+
+        def settle() -> None:
+            self.on_pause()
+            if self.run is None:
+                self._set_up()
+            else:
+                self._catch_up()
+            with self._reporting_errors(ends_run=True):
+                self._advance()
+
+        self.wait_for(settle)
         if self.run is None:
             raise InputError(f"this Explorer has no run: {self._last_complaint}")
         return self.run
 
-    def show_outside_changes(self) -> None:
-        if not (self._stage.going or self._brake.is_working):
-            self.wait_for(self._catch_up)
+    def stand_still(self, until: threading.Event) -> None:
+        """Once this returns, the model is the caller's. What it does is shown afterwards."""
+        is_still = threading.Event()
+
+        def wait() -> None:
+            is_still.set()
+            until.wait()
+            self._catch_up()
+
+        self._inbox.put(wait)
+        self._wait_until(is_still)
 
     # Sweeps and downloads
 
     def on_sweep(self, **form: object) -> None:
         self.on_cancel()
+        self._edits.check_sweep(self._settings)
         self._sweep = LiveSweep(self._settings, form, self._send, self._complain)
 
     def on_open(self, run: int) -> None:
@@ -330,9 +346,3 @@ class Session(Loop):
             name = f"{short_name(run.plan.model)}-seed-{run.plan.seed}.{ending}"
             self._send("busy", text=None)
             self._send("download", [content], name=name)
-
-
-def _in_words(error: BaseException) -> str:
-    if isinstance(error, Halted):
-        error.args = ("the model's code was stopped before its end",)
-    return str(error) if isinstance(error, InputError) else describe(error)

@@ -55,12 +55,21 @@ class Settings:
         carried._given_for = model
         carried.choose(model)
         for name, value in self.values.items():
-            if spell(value) != spell(self.parameter(name).default):
+            parameter = self.parameter(name)
+            if spell(value) != spell(parameter.default) or self._given_as(parameter):
                 try:
-                    carried.set(name, spell(value))
+                    carried._take(name, spell(value))
                 except InputError:
                     lost.append(f"{name} = {spell(value)}")
         return carried, lost
+
+    def take_values_of(self, instance: Model) -> None:
+        self.values = {name: getattr(instance, name) for name in self.values}
+
+    def spelled(self) -> tuple[dict[str, str], dict[str, str]]:
+        """All that a run depends on, to compare with what it was."""
+        values = {name: spell(value) for name, value in {**self.values, "seed": self.seed}.items()}
+        return values, dict(self.uploads)
 
     def close(self) -> None:
         self._folder.cleanup()
@@ -100,6 +109,12 @@ class Settings:
 
     def set(self, name: str, text: str) -> str:
         """Set a parameter or the seed, and give its Python name."""
+        if name == "network" and text in self.uploads and "network" in self.values:
+            self._choose_upload(text)
+        return self._take(name, text)
+
+    def _take(self, name: str, text: str) -> str:
+        """Unlike `set`, it leaves all other values as they are."""
         if name == "seed":
             if not re.fullmatch(r"[0-9]{1,18}", text.strip()):
                 raise InputError(
@@ -108,10 +123,7 @@ class Settings:
             self.seed = int(text)
             return name
         parameter = self.parameter(name)
-        value = self.read(parameter, text)
-        if parameter.name == "network" and text in self.uploads:
-            self._choose_upload(text)
-        self.values[parameter.name] = value
+        self.values[parameter.name] = self.read(parameter, text)
         return parameter.name
 
     def replace(self, texts: Mapping[str, str]) -> None:
@@ -120,7 +132,7 @@ class Settings:
         self.choose(self.model)
         try:
             for name, text in texts.items():
-                self.set(name, text)
+                self._take(name, text)
         except InputError:
             self.values, self.seed = before
             raise
@@ -132,10 +144,14 @@ class Settings:
         name = _harmless_name(name)
         is_awaited = name == self._awaited == self.values.get("network")
         self._place_for(name).write_bytes(content)
-        if is_awaited:  # whose link has said how to read it
+        if name == self._awaited:
             self._awaited = None
-        else:
+        if not is_awaited:  # or else its link has said how to read it
             self._choose_upload(name, is_new=True)
+
+    def lacks_upload(self) -> bool:
+        """Whether the network is one that a link has named, and that is yet to be uploaded."""
+        return self._awaited == spell(self.values.get("network"))
 
     def await_upload(self, name: str) -> None:
         """A link can name an upload, but not hold it."""
@@ -150,7 +166,8 @@ class Settings:
             raise InputError("this model takes no network")
         path = Path(tempfile.mkdtemp(dir=self._folder.name), name)
         earlier = [(other, file) for other, file in self.uploads.items() if other != name]
-        self.uploads = dict([*earlier, (name, str(path))][-MAX_UPLOADS:])
+        self.uploads.clear()  # in place, as the settings of all editions share it
+        self.uploads.update([*earlier, (name, str(path))][-MAX_UPLOADS:])
         for kept in Path(self._folder.name).glob("*/*"):
             if str(kept) not in self.uploads.values():
                 kept.unlink()
@@ -204,7 +221,7 @@ class Settings:
 
     def experiment(self, repetitions: int = 1, **design: Any) -> Experiment:
         """With these settings, but for those that the `design` varies."""
-        if self._awaited and self._awaited == spell(self.values.get("network")):
+        if self.lacks_upload():
             raise InputError(
                 f"this link was made with the uploaded network {self._awaited}, which a link can't "
                 "hold; upload that file again, or choose another network"

@@ -41,9 +41,7 @@ class Stage:
             plan = settings.plan()
             return LiveRun(plan, settings.values, self.choices, self._lay_out, instance)
 
-        run = self._brake.run("Setting up", build)
-        self._brake.longest = 0
-        return run
+        return self._brake.run("Setting up", build)
 
     def _lay_out(self, network: Network | None) -> Geometry:
         key = view.network_key(network)
@@ -66,6 +64,8 @@ class Stage:
         if run.geometry is not self._drawn:
             self._send("geometry", run.geometry.buffers, **run.geometry.shape)
             self._drawn = run.geometry
+        if run is not self.run:
+            self._brake.longest_tick = 0
         self.run, self._frames = run, Frames(run)
         self.has_news = True
         self._said = set()
@@ -110,7 +110,7 @@ class Stage:
     def tick(self) -> None:
         self.has_news = True
         if self.run:
-            self._brake.run(f"Tick {self.run.model.ticks + 1}", self.run.step)
+            self._brake.run(f"Tick {self.run.model.ticks + 1}", self.run.step, is_tick=True)
         if not (self.run and self.run.model.running):
             self.going = False
 

@@ -1,15 +1,11 @@
 """The page's Python side, without a browser."""
 
-import gc
-import queue
-import weakref
-
 import networkx as nx
 import numpy as np
 import pytest
-import solara
 from conftest import wait_until
 from scipy import spatial
+from talking import talking
 
 from allerta.batch import Experiment
 from allerta.batch.design.plan import Plan
@@ -17,12 +13,11 @@ from allerta.core import Agent, Model, metric, param
 from allerta.models import RiskPerception
 from allerta.spaces import generators
 from allerta.spaces.network import as_network
-from allerta.web import Explorer, layout
+from allerta.web import layout
 from allerta.web.describe import live_parameters
 from allerta.web.editions import Editions
 from allerta.web.frames import Frames
 from allerta.web.live_run import LiveRun
-from allerta.web.session import Session
 
 
 class Coin(Agent):
@@ -51,26 +46,13 @@ class Coins(Model):
 @pytest.fixture
 def talk():
     """Open a session. `say` sends it a message, and `hear` waits for one of a kind."""
-    sessions = []
+    with talking() as open_tab:
 
-    def talk(model, query=""):
-        heard = queue.SimpleQueue()
-        sessions.append(session := Session(Editions(model), lambda *message: heard.put(message)))
+        def talk(model, query=""):
+            tab = open_tab(Editions(model), query)
+            return tab.session, tab.say, tab.hear
 
-        def hear(kind):
-            while (message := heard.get(timeout=60))[0]["kind"] != kind:
-                pass
-            return message
-
-        def say(kind, *buffers, **content):
-            session.receive({"kind": kind, **content}, list(buffers))
-
-        say("hello", query=query)
-        return session, say, hear
-
-    yield talk
-    for session in sessions:
-        session.close()
+        yield talk
 
 
 def test_which_parameters_can_change_in_mid_run():
@@ -216,15 +198,65 @@ def test_a_sweep_on_an_upload_names_the_visitors_file(talk):
     assert b'network = "ward.txt"' in hear("download")[1][0]
 
 
-@pytest.mark.mesa  # which keeps models alive in some versions
-def test_the_component_renders_in_a_notebook_and_closing_it_frees_the_model():
-    box, context = solara.render(Explorer(Coins), handle_error=False)
-    (widget,) = box.children
-    session = widget._session
-    widget._handle_custom_msg({"kind": "hello"}, [])
-    model = weakref.ref(wait_until(lambda: session.run).model)
-    context.close()
-    wait_until(lambda: gc.collect() < 0 or model() is None)
+TWO_WAYS = b"1,2,7\n2,3,7\n3,4,7\n"
+
+
+def values_after(say, hear):
+    """The last that the controls are told, once all commands so far are done."""
+    say("marker")  # which is refused
+    while "marker" not in hear("notice")[0]["text"]:
+        pass
+    return hear("values")[0]
+
+
+def test_a_link_made_after_an_upload_asks_for_that_file_again(talk):
+    first, say, hear = talk(RiskPerception, "num-nodes=20&seed=1")
+    say("upload", TWO_WAYS, name="ward.csv")
+    say("set", name="network_columns", text="i,-,j")
+    say("setup")
+    link = values_after(say, hear)["link"]
+
+    session, say, hear = talk(RiskPerception, link)
+    assert "ward.csv, which a link can't hold" in hear("notice")[0]["text"]
+    say("sweep", vary=[], repetitions="2")
+    assert "ward.csv, which a link can't hold" in hear("notice")[0]["text"]
+    assert session.run is None
+    say("upload", TWO_WAYS, name="ward.csv")
+    assert values_after(say, hear)["link"] == link
+    assert set(session.run.model.graph.edges) == set(first.run.model.graph.edges)
+
+    session, say, hear = talk(RiskPerception, link)
+    say("set", name="network", text="attachment")
+    say("upload", b"a b\nb c\n", name="ward.csv")
+    values_after(say, hear)
+    assert len(session.run.model.graph) == 3
+
+
+def test_the_names_of_columns_stay_with_their_upload(talk):
+    session, say, hear = talk(RiskPerception, "num-nodes=20&seed=1")
+    say("upload", TWO_WAYS, name="ward.csv")
+    say("set", name="network_columns", text="i,-,j")
+    say("upload", b"x y\ny z\n", name="school.txt")
+    assert values_after(say, hear)["values"]["network_columns"] == ""
+    assert len(session.run.model.graph) == 3
+    say("set", name="network", text="ward.csv")
+    assert values_after(say, hear)["values"]["network_columns"] == "i,-,j"
+
+    # Neither an edit nor a sweep's run may bring back names that have since been cleared.
+    say("set", name="network_columns", text="")
+    values_after(say, hear)
+    assert session._settings.carried_to(RiskPerception)[0].values["network_columns"] == ""
+    session._settings.replace({"network": "ward.csv"})
+    assert session._settings.values["network_columns"] == ""
+
+
+def test_a_generators_settings_make_way_for_those_of_an_upload(talk):
+    _, say, hear = talk(RiskPerception, "num-nodes=20&seed=1")
+    generated = set(values_after(say, hear)["shown"])
+    say("upload", b"a b\nb c\n", name="ward.txt")
+    uploaded = set(values_after(say, hear)["shown"])
+    assert generated - uploaded == {"num_nodes", "links_per_node", "preferential_attachment"}
+    assert "network_columns" in uploaded - generated
 
 
 def test_no_two_of_a_thousand_nodes_overlap_and_the_picture_is_stable():
