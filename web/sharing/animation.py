@@ -92,7 +92,7 @@ class Animation:
             left = canvas.text(left, middle, "changed by hand", _BY_HAND) + 12
         caption = f"{film.name}, seed {film.seed}"
         if film.stride > 1:
-            caption += f", one tick in {film.stride}"
+            caption = f"one tick in {film.stride} of {caption}"  # first, as the end may be cut off
         caption = cut_to_fit(caption, right - left, _CAPTION, self._zoom)
         canvas.text(right, middle, caption, _CAPTION, align=1)
         canvas.rectangle(0, canvas.height - 1, canvas.width, 0, LINE)

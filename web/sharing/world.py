@@ -18,7 +18,7 @@ from allerta.web.sharing.viewport import Viewport, part
 
 _MOST_TURTLES_WITH_EDGES = 2000
 _LEAST_CELL_FOR_SHAPES = 6  # in pixels; on smaller cells, a plain turtle fills its cell
-_LABEL_HEIGHT = 12
+_LABEL_HEIGHT, _LABEL_GAP = 12, 8
 _LABEL = Lettering(size=11, has_halo=True)
 _LABEL_SLOT = 4  # the side of the squares by which labels keep clear of one another
 
@@ -128,7 +128,7 @@ class World:
         is_taken = np.zeros(slots, bool)
         texts = json.loads(picture.parts.get("labels", b"[]"))
         for text, (x, y, _) in zip(texts, spots.tolist(), strict=True):
-            length = length_of(text, _LABEL, canvas.zoom) + 2
+            length = length_of(text, _LABEL, canvas.zoom) + _LABEL_GAP
             x = min(max(x, length / 2), canvas.width - length / 2)
             y = max(y if is_on_its_cell else y - _LABEL_HEIGHT, _LABEL_HEIGHT / 2)
             box = _slots(y, _LABEL_HEIGHT), _slots(x, length)
