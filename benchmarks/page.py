@@ -15,9 +15,11 @@ from tables import ratios, spread, table
 ROUNDS, SECONDS = 3, 4
 ENDLESS = "seed=1&risk-perception=0&infectivity=0.4&stop-when-saturated=false&step-limit=100000"
 WORLDS = {
-    "Allerta, 1,000 nodes": "num-nodes=1000",
-    "Allerta, 200 by 200 grid": "network=grid&num-nodes=40000",
-    "Allerta, 20,000 nodes": "num-nodes=20000",
+    "Allerta, 1,000 nodes": f"{ENDLESS}&num-nodes=1000",
+    "Allerta, 2,000 flocking birds": "model=flocking&seed=1&population=2000&step-limit=100000",
+    "Allerta, the ants' chemical": "model=ants&seed=1",
+    "Allerta, 200 by 200 grid": f"{ENDLESS}&network=grid&num-nodes=40000",
+    "Allerta, 20,000 nodes": f"{ENDLESS}&num-nodes=20000",
 }
 TICK = "document.querySelector('[aria-label=tick]').textContent"
 PICTURE = 'document.querySelector(\'img[src^="blob"], img[src^="data"]\')?.src'
@@ -114,7 +116,7 @@ def report() -> None:
                 page.set_default_timeout(90_000)
                 world = WORLDS.get(name)
                 measured.append(
-                    ours(page, f"{allerta}?{ENDLESS}&{world}") if world else theirs(page, mesa)
+                    ours(page, f"{allerta}?{world}") if world else theirs(page, mesa)
                 )
                 page.close()
     table(["", "Frames a second"], [[name, spread(measured)] for name, measured in rates.items()])

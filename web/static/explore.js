@@ -42,8 +42,8 @@ class ExploreTab {
     this.busyBox = el(".busy", { role: "status" }, this.busyText, this.busyBar);
     world.surface.append(this.inspector.element, this.busyBox);
     const clock = el(".line.clock", {}, el("span", {}, "tick ", this.tick), this.reason);
-    const tools = el(".line.tools", {}, looks.rows.colour, looks.more, brush.toggle, world.zoomButtons());
-    return el("section.card.stage", {}, el(".line.toolbar", {}, clock, tools), brush.element, world.element);
+    const tools = el(".line.tools", {}, looks.rows.colour, looks.more, brush.toggle);
+    return el("section.card.stage", {}, el(".line.toolbar", {}, clock, tools, world.zoomButtons()), brush.element, world.element);
   }
 
   resultsCard() {

@@ -95,7 +95,8 @@ class Links {
     for (let link = 0; 2 * link < pairs.length; link++) if (inView[pairs[2 * link]] || inView[pairs[2 * link + 1]]) shown.push(link);
     const drawn = this.sampleOf(shown);
     // The more links there are, the fainter each one is, so that together they stay a pale ground.
-    const opacity = placed ? 1 : Math.min(0.45, 5.5 / Math.sqrt(1 + shown.length));
+    const room = Math.min(1, Math.min(width, height) / 550);
+    const opacity = placed ? 1 : Math.min(0.45, (room * 5.5) / Math.sqrt(1 + shown.length), (room * 300) / drawn.length);
     const lineWidth = placed ? Math.min(2.5, Math.max(0.8, 0.45 * scale)) : 0.8;
     (grades ? LINK_GRADES : [{ ink: 1, breadth: 1 }]).forEach(({ ink, breadth }, grade) => {
       context.strokeStyle = `rgba(${placed ? "82, 96, 109" : "70, 85, 105"}, ${Math.min(placed ? 1 : 0.75, ink * opacity)})`;

@@ -1,6 +1,6 @@
 // Turtles over their cells, and the trails behind them.
 
-const LEAST_CELL_FOR_SHAPES = 6; // in pixels; on smaller cells, a plain turtle fills its cell
+const LEAST_CELL_FOR_SHAPES = 8; // in pixels; on smaller cells, a plain turtle fills its cell
 const MOST_DRAWN_EXACTLY = 400; // more turtles are stamped
 
 /** Those of one picture. web/camera.py says what its parts hold. */
