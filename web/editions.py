@@ -47,9 +47,11 @@ class Editions:
         is_installed = edition is self._in_place and len(sys.modules) == self._modules_seen
         if is_installed or self._trials or not edition.modules:
             return
-        with self._turn():
-            if not self._trials:
+        if self._lock.acquire(blocking=False):
+            try:
                 self._install(edition)
+            finally:
+                self._lock.release()
 
     @contextlib.contextmanager
     def trial(self) -> Iterator[None]:
@@ -66,24 +68,21 @@ class Editions:
 
     def latest(self) -> Edition:
         """Load the files again if they have changed. Raises an InputError if they are broken."""
-        with self._turn():
+        # An import may never end, and a thread can't be halted while it waits for a lock.
+        while self._lock.locked():
+            time.sleep(0.01)
+        with self._lock:
             if self._in_place:
-                self._install(self._in_place)
+                self._install(self._in_place)  # to learn of files that it has imported since
             if not self._latest.is_on_disk():
                 self._reload()
             self._install(self._latest)
             return self._latest
 
-    def _turn(self) -> threading.Lock:
-        # An import may never end, and a thread can't be halted while it waits for a lock.
-        while self._lock.locked():
-            time.sleep(0.01)
-        return self._lock
-
     def _install(self, edition: Edition) -> None:
         if edition.modules:
-            edition.install()
-            edition.gather([], {})  # since a method may have imported a file by now
+            edition.install()  # first, as modules are gathered by their names
+            edition.gather([], {})  # a method may have imported a file by now
             edition.install()
             self._watch(edition)
             self._in_place, self._modules_seen = edition, len(sys.modules)

@@ -85,7 +85,8 @@ class Session(Loop):
     def _report(self, error: BaseException, ends_run: bool) -> None:
         if ends_run:
             self._stage.end_run(is_halt=isinstance(error, Halted))
-            self._wake()  # to send the last frame
+            if self._stage.has_news:
+                self._wake()  # to send the last frame
         self._complain(error)
         self._send("busy", text=None)
         self._send_values()
