@@ -264,7 +264,7 @@ def test_the_inspector_edits_a_turtle_and_its_cell(open_tab):
     tab.field("New paved").select_option("true")
     tab.press("Edit note")
     tab.type("New note", "<b>here")
-    expect(tab.card).to_contain_text("pavedtruenote<b>here")
+    expect(tab.card).to_contain_text("paved?truenote<b>here")
     tab.step()
     assert (tab.colour_at(4, 7), tab.colour_at(3, 7.3)) == (YELLOW, GREY)
 

@@ -34,7 +34,8 @@ class FieldRow {
   constructor({ name, editable, options }, onEdit) {
     Object.assign(this, { name, options, onEdit });
     this.value = editable ? button("", () => this.edit(), { className: "value", "aria-label": `Edit ${name}` }) : el("span");
-    this.element = el("tr", {}, el("th", {}, name), el("td", {}, this.value));
+    const isYesOrNo = options?.join() === "true,false"; // which NetLogo names with a question mark
+    this.element = el("tr", {}, el("th", {}, isYesOrNo ? `${name}?` : name), el("td", {}, this.value));
   }
 
   show(text) {
