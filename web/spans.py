@@ -27,10 +27,11 @@ class Span:
     def ends(self, low: float | None = None, high: float | None = None) -> tuple[float, float]:
         """Round numbers around all values so far, but for an end that is given."""
         least, most = (self._low, self._high) if self._low <= self._high else (0.0, 0.0)
-        if 0 < least <= most / 2 or least == most > 0:
+        if least > 0 and (least <= most / 2 or _are_alike(least, most)):
             least = 0.0
         least, most = least if low is None else low, most if high is None else high
-        if most <= least:
+        is_open = low is None or high is None
+        if is_open and (most <= least or _are_alike(least, most)):
             room = max(1.0, abs(least), abs(most))
             least, most = (least, least + room) if high is None else (most - room, most)
         step = round_step((most - least) / 10)
@@ -57,6 +58,11 @@ def round_step(least: float) -> float:
     """The first of 1, 2 and 5 times a power of ten that is at least so large."""
     power = 10.0 ** math.floor(math.log10(max(least, 1 / _LARGEST)))
     return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= 0.999 * least)
+
+
+def _are_alike(one: float, other: float) -> bool:
+    """So near that rounding would make them one."""
+    return math.isclose(one, other, rel_tol=1e-12, abs_tol=1 / _LARGEST)
 
 
 def _tidy(number: float) -> float:
