@@ -17,7 +17,7 @@ ENDLESS = "seed=1&risk-perception=0&infectivity=0.4&stop-when-saturated=false&st
 WORLDS = {
     "Allerta, 1,000 nodes": f"{ENDLESS}&num-nodes=1000",
     "Allerta, 2,000 flocking birds": "model=flocking&seed=1&population=2000&step-limit=100000",
-    "Allerta, the ants' chemical": "model=ants&seed=1",
+    "Allerta, the ants' chemical": "model=ants&seed=1&size=101",  # or the food is gone too soon
     "Allerta, 200 by 200 grid": f"{ENDLESS}&network=grid&num-nodes=40000",
     "Allerta, 20,000 nodes": f"{ENDLESS}&num-nodes=20000",
 }
@@ -115,10 +115,9 @@ def report() -> None:
                 page = browser.new_page(viewport={"width": 1366, "height": 768})
                 page.set_default_timeout(90_000)
                 world = WORLDS.get(name)
-                measured.append(
-                    ours(page, f"{allerta}?{world}") if world else theirs(page, mesa)
-                )
+                measured.append(ours(page, f"{allerta}?{world}") if world else theirs(page, mesa))
                 page.close()
-    table(["", "Frames a second"], [[name, spread(measured)] for name, measured in rates.items()])
     first, *_, last = rates.values()
+    rows = [[name, spread(each), spread(ratios(each, first))] for name, each in rates.items()]
+    table(["", "Frames a second", "Against 1,000 nodes"], rows)
     print(f"Allerta over SolaraViz at 1,000 nodes: {spread(ratios(first, last))}")

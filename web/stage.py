@@ -16,7 +16,8 @@ from allerta.web.live_run import LiveRun, lay_out
 from allerta.web.messages import Send
 from allerta.web.settings import Settings
 
-_FRAMES_IN_FLIGHT = 2  # one being drawn and one on its way; more would only queue up
+# One is being drawn and one is on its way, and the answer to a third may wait for a tick to end.
+_FRAMES_IN_FLIGHT = 3
 
 
 class Stage:

@@ -62,6 +62,8 @@ def _are_movers(population: Population, rows: Integers) -> np.ndarray:
 
 def _spread_out(spots: Floats) -> Floats:
     """Put those who share a spot in rows, as a square. Gives the share of a cell that each has."""
+    if len(np.unique(spots[:, 1])) == len(spots):  # as is usual for movers, and quick to see
+        return np.ones(len(spots))
     order = np.lexsort(spots.T)
     is_first = np.ones(len(spots), bool)
     is_first[1:] = (np.diff(spots[order], axis=0) != 0).any(axis=1)

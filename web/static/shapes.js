@@ -23,17 +23,75 @@ function paintShape(context, { outline, turns, isRound }, x, y, radius, heading 
   if (radius > 3) context.stroke();
 }
 
+/** A small picture of a shape, as those of its pixels that aren't clear. */
+class Stamp {
+  /** `paint` draws it around the origin of a context, within `reach` pixels. */
+  constructor(reach, paint) {
+    const side = 2 * reach;
+    const context = new OffscreenCanvas(side, side).getContext("2d", { willReadFrequently: true });
+    context.translate(reach, reach);
+    paint(context);
+    const all = new Uint32Array(context.getImageData(0, 0, side, side).data.buffer);
+    const seen = [...all.keys()].filter((place) => all[place] >>> 24);
+    this.across = Int16Array.from(seen, (place) => (place % side) - reach);
+    this.down = Int16Array.from(seen, (place) => Math.floor(place / side) - reach);
+    this.pixels = Uint32Array.from(seen, (place) => all[place]);
+  }
+}
+
+/** Clear pixels to stamp on. The browser's own `drawImage` takes several times as long for small pictures. */
+class Sheet {
+  constructor(width, height) {
+    this.context = new OffscreenCanvas(width, height).getContext("2d");
+    this.image = this.context.createImageData(width, height);
+    this.pixels = new Uint32Array(this.image.data.buffer);
+  }
+
+  add({ across, down, pixels }, x, y) {
+    const { width, height } = this.image;
+    for (let n = 0; n < pixels.length; n++) {
+      const column = x + across[n];
+      const line = y + down[n];
+      if (column < 0 || column >= width || line < 0 || line >= height) continue;
+      this.pixels[line * width + column] = over(pixels[n], this.pixels[line * width + column]);
+    }
+  }
+
+  /** This leaves it clear again. */
+  moveOnto(context, ratio) {
+    this.context.putImageData(this.image, 0, 0);
+    context.drawImage(this.context.canvas, 0, 0, this.image.width / ratio, this.image.height / ratio);
+    this.pixels.fill(0);
+  }
+}
+
+/** One pixel in front of another. Each has a byte for red, green, blue and, highest, its opacity. */
+function over(front, back) {
+  const covered = front >>> 24;
+  if (covered === 255 || !back) return front;
+  const opacity = covered + ((back >>> 24) * (255 - covered)) / 255;
+  const share = covered / opacity;
+  let mixed = Math.round(opacity) << 24;
+  for (let shift = 0; shift < 24; shift += 8) {
+    mixed |= (share * ((front >>> shift) & 255) + (1 - share) * ((back >>> shift) & 255) + 0.5) << shift;
+  }
+  return mixed;
+}
+
 /** Draws many shapes by copying small pictures of them, which is far quicker than drawing each. */
 class Stamper {
   constructor(edge) {
     Object.assign(this, { edge, stamps: new Map() });
   }
 
-  begin(context, { palette, shapes }) {
+  /** `width` and `height` are those of what can be seen. */
+  begin(context, { palette, shapes }, width, height) {
     const ratio = context.getTransform().a;
     const madeFor = JSON.stringify([ratio, palette, shapes]);
     if (madeFor !== this.madeFor || this.stamps.size > MOST_STAMPS) this.stamps.clear();
-    Object.assign(this, { context, palette, shapes, ratio, madeFor });
+    const size = [Math.ceil(width * ratio), Math.ceil(height * ratio)];
+    if (size.join() !== this.size?.join()) this.sheet = null;
+    Object.assign(this, { context, palette, shapes, ratio, madeFor, size, hasStamped: false });
     Object.assign(context, this.edge);
   }
 
@@ -43,27 +101,29 @@ class Stamper {
     paintShape(this.context, this.shapes[shape], x, y, radius, heading);
   }
 
-  /** The same, but to the nearest pixel and the nearest five degrees. */
+  /** The same, but to the nearest pixel and the nearest five degrees. It shows at the `end`, over what is drawn. */
   stamp(look, shape, x, y, radius, heading = 0) {
     if (radius > LARGEST_STAMP) return this.draw(look, shape, x, y, radius, heading);
-    const { context, ratio, stamps } = this;
+    const { ratio, stamps } = this;
     const turn = this.shapes[shape].turns ? Math.round((heading * STAMPED_HEADINGS) / 360) % STAMPED_HEADINGS : 0;
     const quarters = Math.round(4 * radius);
     const key = ((shape * 256 + look) * STAMPED_HEADINGS + turn) * 128 + quarters;
     if (!stamps.has(key)) stamps.set(key, this.make(look, shape, quarters / 4, (360 * turn) / STAMPED_HEADINGS));
-    const stamp = stamps.get(key);
-    const side = stamp.width / ratio;
-    context.drawImage(stamp, Math.round(x * ratio) / ratio - side / 2, Math.round(y * ratio) / ratio - side / 2, side, side);
+    this.sheet ??= new Sheet(...this.size);
+    this.sheet.add(stamps.get(key), Math.round(x * ratio), Math.round(y * ratio));
+    this.hasStamped = true;
+  }
+
+  end() {
+    if (this.hasStamped) this.sheet.moveOnto(this.context, this.ratio);
   }
 
   make(look, shape, radius, heading) {
     const reach = Math.max(...this.shapes[shape].outline.map((corner) => Math.hypot(...corner)));
-    const side = 2 * Math.ceil((reach * radius + 0.5) * this.ratio);
-    const canvas = new OffscreenCanvas(side, side);
-    const context = canvas.getContext("2d");
-    context.setTransform(this.ratio, 0, 0, this.ratio, side / 2, side / 2);
-    Object.assign(context, { fillStyle: this.palette[look], ...this.edge });
-    paintShape(context, this.shapes[shape], 0, 0, radius, heading);
-    return canvas.transferToImageBitmap();
+    return new Stamp(Math.ceil((reach * radius + 0.5) * this.ratio), (context) => {
+      context.scale(this.ratio, this.ratio);
+      Object.assign(context, { fillStyle: this.palette[look], ...this.edge });
+      paintShape(context, this.shapes[shape], 0, 0, radius, heading);
+    });
   }
 }

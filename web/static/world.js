@@ -154,15 +154,16 @@ class World {
       for (const other of others) pen.line(chosen, other);
     });
     if (!this.gridWidth) this.paintNodes(context, width, height, transform);
-    stampers.turtles.begin(context, about);
+    stampers.turtles.begin(context, about, width, height);
     this.turtles.paint(stampers.turtles, width, height, transform);
+    stampers.turtles.end();
     if (chosen) this.paintRings(context, [chosen, ...others], transform);
     this.hidesLabels = paintLabels(context, this, width, height, transform);
   }
 
   paintNodes(context, width, height, [scale, dx, dy]) {
     const { nodes, about, parts: { looks, nodeShapes, nodeSizes }, stampers: { nodes: stamper } } = this;
-    stamper.begin(context, about);
+    stamper.begin(context, about, width, height);
     let filling = null;
     for (const row of fromTheBottomUp(looks, about.legend.length)) {
       const [x, y] = [nodes[3 * row] * scale + dx, nodes[3 * row + 1] * scale + dy];
@@ -176,6 +177,7 @@ class World {
         context.fillRect(x - reach, y - reach, 2 * reach, 2 * reach);
       }
     }
+    stamper.end();
   }
 
   paintRings(context, places, [scale, dx, dy]) {
