@@ -61,7 +61,7 @@ def record(
         raise InputError("--log needs --colour, to name the field that has the scale")
     from allerta.batch.design.provenance import input_files
     from allerta.batch.results.files import refuse_if_taken
-    from allerta.web.choices import OFF, Choices
+    from allerta.web.drawing.choices import OFF, Choices
     from allerta.web.sharing import recorder
     from allerta.web.sharing.film import film_of
     from allerta.web.sharing.formats import Format

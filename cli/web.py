@@ -25,7 +25,7 @@ def web(
     import logging
     import webbrowser
 
-    from allerta.web.editions import Editions
+    from allerta.web.editing.editions import Editions
     from allerta.web.server import serve
 
     def announce(address: str) -> None:

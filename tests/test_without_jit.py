@@ -12,7 +12,7 @@ from allerta.models import RiskPerception, WaTor
 from allerta.spaces import generate_network, generators, read_network
 from allerta.spaces.choice import GENERATORS
 from allerta.theory import one_run_infectivity, one_run_perception
-from allerta.web import layout
+from allerta.web.drawing import layout
 
 def show(*arrays):
     print(hashlib.sha256(b"".join(array.tobytes() for array in arrays)).hexdigest())

@@ -15,7 +15,7 @@ from starlette.routing import Route, WebSocketRoute
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from allerta.web.assets import SCRIPT, STATIC, STYLE
-from allerta.web.editions import Editions
+from allerta.web.editing.editions import Editions
 from allerta.web.messages import Message
 from allerta.web.session import Session
 

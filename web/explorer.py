@@ -23,7 +23,7 @@ from allerta.core.inspection import parameters_of
 from allerta.core.parameters import spell
 from allerta.web.assets import SCRIPT, STYLE
 from allerta.web.cells import Cells
-from allerta.web.editions import Editions
+from allerta.web.editing.editions import Editions
 from allerta.web.live_run import LiveRun
 from allerta.web.messages import Message
 from allerta.web.session import Session

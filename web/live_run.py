@@ -14,16 +14,17 @@ from allerta.core.metrics import without_drawing
 from allerta.core.population import Population
 from allerta.spaces.grids import Grid
 from allerta.spaces.network import Network, require_room
-from allerta.web import hands, inspector, view
-from allerta.web.camera import Camera, Geometry, Picture
-from allerta.web.choices import Choices
-from allerta.web.curves import Curves
+from allerta.web import hands
 from allerta.web.describe import live_parameters
+from allerta.web.drawing import inspector, view
+from allerta.web.drawing.camera import Camera, Geometry, Picture
+from allerta.web.drawing.choices import Choices
+from allerta.web.drawing.curves import Curves
+from allerta.web.drawing.recording import Recording
+from allerta.web.drawing.turtles import Standing
 from allerta.web.halting import Halted
 from allerta.web.messages import Message
-from allerta.web.recording import Recording
 from allerta.web.settings import MAX_STEPS
-from allerta.web.turtles import Standing
 
 _UNMEASURED: list[Plain] = []  # in the history, for a tick that a notebook's own code has run
 

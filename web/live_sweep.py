@@ -15,10 +15,10 @@ from allerta.batch.results.summary import Summary, SummaryWithResults
 from allerta.batch.running.sweep import Sweep
 from allerta.core import InputError
 from allerta.core.parameters import spell
+from allerta.web.drawing.view import for_json
 from allerta.web.messages import Message, Send
 from allerta.web.settings import Settings
 from allerta.web.sweep_form import Form, read_form
-from allerta.web.view import for_json
 
 RUN_SECONDS = 300.0
 _REPORT_SECONDS = 0.25

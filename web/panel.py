@@ -4,8 +4,8 @@ from allerta.batch.loading import short_name
 from allerta.core import Model
 from allerta.core.inspection import TICK_METHODS, agent_classes_of, parameters_of
 from allerta.core.parameters import spell
-from allerta.web.choices import Choices
 from allerta.web.describe import describe_model, live_parameters, names_reached
+from allerta.web.drawing.choices import Choices
 from allerta.web.live_run import LiveRun
 from allerta.web.messages import Message
 from allerta.web.settings import MAX_UPLOAD_BYTES, Settings

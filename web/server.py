@@ -19,7 +19,7 @@ from allerta.core import InputError
 from allerta.web import solara_scripts
 from allerta.web.assets import STATIC
 from allerta.web.direct import direct_app
-from allerta.web.editions import Editions
+from allerta.web.editing.editions import Editions
 
 if TYPE_CHECKING:
     from starlette.types import ASGIApp, Receive, Scope, Send

@@ -19,11 +19,11 @@ from allerta.core import InputError, Model
 from allerta.core.model import checked_seed
 from allerta.spaces.network import size_limit
 from allerta.web import downloads, panel
-from allerta.web.choices import Choices
-from allerta.web.code_view import CodeView
 from allerta.web.complaints import in_words
-from allerta.web.editions import Editions
-from allerta.web.edits import Edits
+from allerta.web.drawing.choices import Choices
+from allerta.web.editing.code_view import CodeView
+from allerta.web.editing.editions import Editions
+from allerta.web.editing.edits import Edits
 from allerta.web.halting import Halted
 from allerta.web.live_run import LiveRun
 from allerta.web.live_sweep import LiveSweep

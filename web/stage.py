@@ -7,9 +7,9 @@ from collections.abc import Callable
 from allerta.core import Model
 from allerta.core.inspection import fallback_warnings, population_of
 from allerta.spaces.network import Network
-from allerta.web import view
-from allerta.web.camera import Geometry
-from allerta.web.choices import Choices
+from allerta.web.drawing import view
+from allerta.web.drawing.camera import Geometry
+from allerta.web.drawing.choices import Choices
 from allerta.web.frames import Frames
 from allerta.web.halting import Brake
 from allerta.web.live_run import LiveRun, lay_out

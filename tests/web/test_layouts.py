@@ -9,9 +9,9 @@ from browsing import chromium
 from scipy.spatial import KDTree
 
 from allerta.spaces.network import as_network, from_pairs
-from allerta.web import view
 from allerta.web.assets import STATIC
-from allerta.web.following import Following
+from allerta.web.drawing import view
+from allerta.web.drawing.following import Following
 
 NO_LINKS = np.empty((0, 2), int)
 

@@ -11,7 +11,7 @@ from conftest import ROOT, wait_until
 from talking import talking
 
 from allerta.core import FallbackWarning
-from allerta.web.editions import Editions
+from allerta.web.editing.editions import Editions
 
 MODEL = (ROOT / "tests/files/savings.py").read_text("utf-8")
 RULES = "def wage():\n    return 1\n"

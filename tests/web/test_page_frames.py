@@ -10,8 +10,8 @@ from allerta.core import Cell, Link, Model, Mover, Turtle, param
 from allerta.core.inspection import agent_classes_of, population_of
 from allerta.models import AdaptiveSIS, RiskPerception, WolfSheep
 from allerta.spaces import grid, read_network
-from allerta.web import links, turtles, view
 from allerta.web.describe import live_parameters
+from allerta.web.drawing import links, turtles, view
 from allerta.web.frames import Frames
 from allerta.web.live_run import LiveRun
 

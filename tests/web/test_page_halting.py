@@ -11,7 +11,7 @@ from talking import talking
 from allerta.core import Agent, Model, metric, param
 from allerta.core.inspection import python_lines
 from allerta.web import halting
-from allerta.web.editions import Editions
+from allerta.web.editing.editions import Editions
 
 
 def hang():

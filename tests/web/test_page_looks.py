@@ -11,9 +11,9 @@ from allerta.batch.design.plan import Plan
 from allerta.core import Agent, InputError, Int8, Looks, Model, Mover, Scale, Turtle, metric
 from allerta.models import RiskPerception
 from allerta.spaces import grid
-from allerta.web.choices import Choices
+from allerta.web.drawing.choices import Choices
+from allerta.web.drawing.spans import Span
 from allerta.web.live_run import LiveRun
-from allerta.web.spans import Span
 
 
 class Mood(enum.IntEnum):

@@ -13,9 +13,9 @@ from allerta.core import Agent, Model, metric, param
 from allerta.models import RiskPerception
 from allerta.spaces import generators
 from allerta.spaces.network import as_network
-from allerta.web import layout
 from allerta.web.describe import live_parameters
-from allerta.web.editions import Editions
+from allerta.web.drawing import layout
+from allerta.web.editing.editions import Editions
 from allerta.web.frames import Frames
 from allerta.web.live_run import LiveRun
 

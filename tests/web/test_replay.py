@@ -17,7 +17,7 @@ from allerta.batch import Experiment
 from allerta.batch.design.plan import Plan
 from allerta.models import WolfSheep
 from allerta.web import downloads
-from allerta.web.choices import Choices
+from allerta.web.drawing.choices import Choices
 from allerta.web.sharing import recorder
 from allerta.web.sharing.film import film_of
 

@@ -21,9 +21,9 @@ from allerta.core.agent import Agent
 from allerta.models import RiskPerception
 from allerta.spaces import grid
 from allerta.web import downloads
-from allerta.web.camera import Picture
-from allerta.web.choices import Choices
-from allerta.web.recording import Recording
+from allerta.web.drawing.camera import Picture
+from allerta.web.drawing.choices import Choices
+from allerta.web.drawing.recording import Recording
 from allerta.web.sharing import recorder
 from allerta.web.sharing.animation import Animation
 from allerta.web.sharing.canvas import INK, WARNING, WHITE

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 
 from PIL import Image
 
-from allerta.web.camera import Picture
-from allerta.web.palette import Rgb, rgb
+from allerta.web.drawing.camera import Picture
+from allerta.web.drawing.palette import Rgb, rgb
 from allerta.web.sharing.canvas import (
     INK,
     LINE,

@@ -15,7 +15,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from allerta.spaces.network import Floats
-from allerta.web.palette import Rgb
+from allerta.web.drawing.palette import Rgb
 
 WHITE: Rgb = (255, 255, 255)
 INK: Rgb = (31, 41, 51)

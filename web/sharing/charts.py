@@ -11,8 +11,8 @@ import numpy as np
 from PIL import Image
 
 from allerta.spaces.network import Floats
-from allerta.web.camera import Picture
-from allerta.web.palette import Rgb, rgb
+from allerta.web.drawing.camera import Picture
+from allerta.web.drawing.palette import Rgb, rgb
 from allerta.web.sharing.canvas import MUTED, Canvas, Lettering, Stroke, cut_to_fit, length_of
 from allerta.web.sharing.film import Described, Film, about
 from allerta.web.sharing.numerals import figure, marks

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from allerta.batch.loading import short_name
 from allerta.core.inspection import TICK_METHODS, agent_classes_of
 from allerta.core.parameters import spell
-from allerta.web.camera import Geometry, Picture
 from allerta.web.describe import describe_model, names_reached
+from allerta.web.drawing.camera import Geometry, Picture
 from allerta.web.live_run import LiveRun
 from allerta.web.settings import MAX_TEXT, Settings
 

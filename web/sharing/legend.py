@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from PIL import Image
 
-from allerta.web.camera import Picture
-from allerta.web.figures import DIAMOND
-from allerta.web.palette import rgb
+from allerta.web.drawing.camera import Picture
+from allerta.web.drawing.figures import DIAMOND
+from allerta.web.drawing.palette import rgb
 from allerta.web.sharing.canvas import LINE, MUTED, Canvas, Lettering, cut_to_fit, length_of
 from allerta.web.sharing.film import Described, about
 from allerta.web.sharing.numerals import figure

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from allerta.spaces.network import Floats, Integers
-from allerta.web.camera import Geometry, Picture
-from allerta.web.links import MOST_LINKS_DRAWN
+from allerta.web.drawing.camera import Geometry, Picture
+from allerta.web.drawing.links import MOST_LINKS_DRAWN
 from allerta.web.sharing.canvas import INK, WHITE, Canvas, Stroke
 from allerta.web.sharing.viewport import Viewport, part
 

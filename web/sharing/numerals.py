@@ -2,7 +2,7 @@
 
 import math
 
-from allerta.web.spans import round_step
+from allerta.web.drawing.spans import round_step
 
 
 def figure(value: float | str | None) -> str:

@@ -8,10 +8,10 @@ from allerta.core import InputError, Model
 from allerta.core.inspection import parameters_of, population_of
 from allerta.core.parameters import look_up
 from allerta.core.quantities import Quantity, quantities_of
-from allerta.web.choices import OFF, Choices
-from allerta.web.figures import NAMES
+from allerta.web.drawing.choices import OFF, Choices
+from allerta.web.drawing.figures import NAMES
+from allerta.web.drawing.recording import Recording
 from allerta.web.live_run import LiveRun
-from allerta.web.recording import Recording
 
 _MOST_BYTES = 500_000_000  # the page keeps far less, since each tab has its own
 _DEGREE = "degree"  # which agents have only from their first link on

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from allerta.spaces.network import Floats
-from allerta.web.camera import Geometry, Picture
+from allerta.web.drawing.camera import Geometry, Picture
 from allerta.web.sharing.film import Described
 
 _MARGIN = 8

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from allerta.spaces.network import Floats
-from allerta.web.camera import Geometry, Picture
-from allerta.web.palette import rgb
+from allerta.web.drawing.camera import Geometry, Picture
+from allerta.web.drawing.palette import rgb
 from allerta.web.sharing.canvas import WHITE, Canvas, Lettering, length_of
 from allerta.web.sharing.film import about
 from allerta.web.sharing.lines import NetworkLinks, draw_over_cells

@@ -1,4 +1,4 @@
-// Bars for how many agents have each value of a field. web/histograms.py counts them.
+// Bars for how many agents have each value of a field. web/drawing/histograms.py counts them.
 
 function paintHistogram(context, width, height, { name, names, counts, low = -0.5, width: step = 1, whole, leftOut }) {
   const edges = counts.map((_, bar) => low + bar * step);

@@ -60,7 +60,7 @@ class Pen {
   }
 }
 
-/** The links of one run. web/links.py says what each part of a frame holds. */
+/** The links of one run. web/drawing/links.py says what each part of a frame holds. */
 class Links {
   constructor({ size }, [_nodes, pairs = NO_BYTES, strengths]) {
     Object.assign(this, { size, pairs: typed(Uint32Array, pairs), shuffled: false, made: [], cut: [], ofTurtles: [] });

@@ -1,4 +1,4 @@
-// The menus for what to see. web/choices.py lists the choices.
+// The menus for what to see. web/drawing/choices.py lists the choices.
 
 class LookMenus {
   constructor(send) {

@@ -1,6 +1,6 @@
 // Agents' shapes on a canvas. core/looks.py has their outlines.
 
-const [CIRCLE, DIAMOND, SQUARE] = [0, 1, 2]; // as in web/figures.py
+const [CIRCLE, DIAMOND, SQUARE] = [0, 1, 2]; // as in web/drawing/figures.py
 const DARK_EDGE = { strokeStyle: "rgba(20, 30, 40, 0.45)", lineWidth: 0.7 };
 // A pale edge parts turtles who overlap, and shows one on a cell of its own colour.
 const PALE_EDGE = { strokeStyle: "rgba(255, 255, 255, 0.8)", lineWidth: 0.7 };

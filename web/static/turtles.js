@@ -3,7 +3,7 @@
 const LEAST_CELL_FOR_SHAPES = 8; // in pixels; on smaller cells, a plain turtle fills its cell
 const MOST_DRAWN_EXACTLY = 400; // more turtles are stamped
 
-/** Those of one picture. web/camera.py says what its parts hold. */
+/** Those of one picture. web/drawing/camera.py says what its parts hold. */
 class Turtles {
   constructor(world) {
     const { turtles = [], turtleLooks, turtleShapes, turtleIds = [] } = world.parts;

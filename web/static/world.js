@@ -1,4 +1,4 @@
-// The agents on a canvas. It draws the pictures that web/camera.py takes.
+// The agents on a canvas. It draws the pictures that web/drawing/camera.py takes.
 
 // Any other part is bytes, or is for `Links`.
 const PART_TYPES = {

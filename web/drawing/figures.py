@@ -13,11 +13,11 @@ from allerta.core.parameters import look_up
 from allerta.core.population import Population
 from allerta.core.quantities import quantities_of
 from allerta.spaces.network import Floats, Integers
-from allerta.web.choices import OFF
-from allerta.web.inspector import as_shown, name_of_row
+from allerta.web.drawing.choices import OFF
+from allerta.web.drawing.inspector import as_shown, name_of_row
+from allerta.web.drawing.sampling import steady_sample
+from allerta.web.drawing.turtles import Standing
 from allerta.web.messages import Message
-from allerta.web.sampling import steady_sample
-from allerta.web.turtles import Standing
 
 MOST_LABELS = 10_000
 NAMES = ("node", "unique_id")  # as a label, either stands for who an agent is

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from allerta.web.camera import Picture
+from allerta.web.drawing.camera import Picture
 
 MOST_PICTURES = 400
 MOST_BYTES = 60_000_000

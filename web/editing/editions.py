@@ -19,8 +19,8 @@ from allerta.batch.loading import load_model_for_page
 from allerta.core import InputError, Model
 from allerta.support.ownership import is_users_file
 from allerta.web.complaints import with_its_line
-from allerta.web.edition import Edition, users_source
-from allerta.web.watching import Watcher, content_of, date_of
+from allerta.web.editing.edition import Edition, users_source
+from allerta.web.editing.watching import Watcher, content_of, date_of
 
 
 class Editions:

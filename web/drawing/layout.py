@@ -12,7 +12,7 @@ from scipy import sparse
 
 from allerta.spaces.network import Network, adjacency
 from allerta.support.native import native
-from allerta.web import ties
+from allerta.web.drawing import ties
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]

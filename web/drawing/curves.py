@@ -11,8 +11,8 @@ from allerta.batch.design.plain import Plain
 from allerta.core import InputError, Model, Turtle
 from allerta.core.inspection import metrics_of
 from allerta.core.legends import Entry
+from allerta.web.drawing.palette import as_hex, rgb
 from allerta.web.messages import Message
-from allerta.web.palette import as_hex, rgb
 
 # Most are Okabe and Ito's, which stay distinct for colour-blind readers.
 _SPARE = "#0072B2 #D55E00 #009E73 #CC79A7 #E69F00 #56B4E9 #333333 #7B3FB3 #8C6D31 #8A939E"

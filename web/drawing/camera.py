@@ -14,17 +14,17 @@ from allerta.core.looks import looks_of
 from allerta.core.population import Population
 from allerta.core.quantities import quantities_of
 from allerta.spaces.network import Network
-from allerta.web import inspector
-from allerta.web.choices import OFF, Choices
-from allerta.web.figures import CIRCLE, DIAMOND, PLAIN_SHAPES, SQUARE, Figures
-from allerta.web.following import Following
-from allerta.web.histograms import histogram
-from allerta.web.links import ChangingLinks
+from allerta.web.drawing import inspector
+from allerta.web.drawing.choices import OFF, Choices
+from allerta.web.drawing.figures import CIRCLE, DIAMOND, PLAIN_SHAPES, SQUARE, Figures
+from allerta.web.drawing.following import Following
+from allerta.web.drawing.histograms import histogram
+from allerta.web.drawing.links import ChangingLinks
+from allerta.web.drawing.palette import Palette
+from allerta.web.drawing.spans import Span
+from allerta.web.drawing.trails import USUAL_TICKS, Trails
+from allerta.web.drawing.turtles import Standing
 from allerta.web.messages import Message
-from allerta.web.palette import Palette
-from allerta.web.spans import Span
-from allerta.web.trails import USUAL_TICKS, Trails
-from allerta.web.turtles import Standing
 
 
 class Geometry(NamedTuple):

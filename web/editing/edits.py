@@ -5,11 +5,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from allerta.core import InputError
-from allerta.web.code_view import try_a_tick
 from allerta.web.complaints import with_its_line
-from allerta.web.editions import Editions
+from allerta.web.editing.code_view import try_a_tick
+from allerta.web.editing.editions import Editions
+from allerta.web.editing.listing import Blamed
 from allerta.web.halting import Brake, Trouble
-from allerta.web.listing import Blamed
 from allerta.web.live_run import LiveRun
 from allerta.web.messages import Send
 from allerta.web.settings import Settings

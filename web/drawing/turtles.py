@@ -9,7 +9,7 @@ import numpy as np
 from allerta.core.inspection import mover_breeds, turtle_ids
 from allerta.core.population import Population
 from allerta.spaces.network import Floats, Integers
-from allerta.web.sampling import steady_sample
+from allerta.web.drawing.sampling import steady_sample
 
 MOST_TURTLES_DRAWN = 30_000  # which is three quarters of a megabyte a frame
 

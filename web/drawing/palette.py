@@ -8,8 +8,8 @@ from PIL import ImageColor
 
 from allerta.core import InputError
 from allerta.core.legends import Places, Scene, Shading
+from allerta.web.drawing.spans import Span
 from allerta.web.messages import Message
-from allerta.web.spans import Span
 
 _MOST_SHADES = 48
 

@@ -9,9 +9,9 @@ from allerta.core.legends import Places
 from allerta.core.link_table import LinkTable
 from allerta.core.parameters import spell
 from allerta.core.population import Population
+from allerta.web.drawing.turtles import Standing
 from allerta.web.hands import entry_for
 from allerta.web.messages import Message
-from allerta.web.turtles import Standing
 
 _MOST_NAMED = 60  # of an agent's neighbours or partners
 _MOST_MARKED = 2000  # in the world

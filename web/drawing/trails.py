@@ -9,8 +9,8 @@ from allerta.core.inspection import turtle_ids
 from allerta.core.legends import Places
 from allerta.core.population import Population
 from allerta.spaces.network import Floats, Integers
-from allerta.web.sampling import steady_sample
-from allerta.web.turtles import true_spots
+from allerta.web.drawing.sampling import steady_sample
+from allerta.web.drawing.turtles import true_spots
 
 MOST_STRETCHES = 12_000
 USUAL_TICKS = 30

@@ -9,8 +9,8 @@ from allerta.core.inspection import turtle_ids
 from allerta.core.link_table import LinkTable
 from allerta.core.population import Population
 from allerta.spaces.network import Integers, Network
-from allerta.web.sampling import steady_sample
-from allerta.web.turtles import Standing
+from allerta.web.drawing.sampling import steady_sample
+from allerta.web.drawing.turtles import Standing
 
 MOST_LINKS_DRAWN = 12_000  # as in links.js
 # A network's browser gets more than it draws at once, to have more to show when it zooms in.

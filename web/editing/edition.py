@@ -14,7 +14,7 @@ import cloudpickle
 from allerta.batch.design.provenance import users_modules
 from allerta.core import Model
 from allerta.support.ownership import is_users_file
-from allerta.web.watching import content_of
+from allerta.web.editing.watching import content_of
 
 # A module may outlive its page, and be taken up by another when its file has changed.
 _made_from: weakref.WeakKeyDictionary[ModuleType, bytes | None] = weakref.WeakKeyDictionary()

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from allerta.core.population import Population
 from allerta.core.quantities import Quantity
-from allerta.web.inspector import as_shown
+from allerta.web.drawing.inspector import as_shown
+from allerta.web.drawing.spans import Span, round_step
 from allerta.web.messages import Message
-from allerta.web.spans import Span, round_step
 
 _MOST_BARS = 40
 _MOST_NAMED_BARS = 8

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from allerta.batch.running.execution import measure
 from allerta.core import legends
 from allerta.core.inspection import python_lines
+from allerta.web.editing.listing import Blamed, listing
 from allerta.web.halting import Brake
-from allerta.web.listing import Blamed, listing
 from allerta.web.live_run import LiveRun
 from allerta.web.messages import Send
 from allerta.web.settings import Settings

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from allerta.support.native import native
-from allerta.web import layout
-from allerta.web.layout import Floats
+from allerta.web.drawing import layout
+from allerta.web.drawing.layout import Floats
 
 _RADIUS_IN_ROWS = 0.22  # of a square that has just become a node; the squares are 1 apart
 _COOLING = 0.98  # the share of its warmth that a node keeps in a step

@@ -9,7 +9,7 @@ from allerta.batch.design.plain import Plain, plain
 from allerta.core import Model, legends
 from allerta.core.inspection import population_of
 from allerta.spaces.network import Network
-from allerta.web import layout, ties
+from allerta.web.drawing import layout, ties
 from allerta.web.messages import Message
 
 

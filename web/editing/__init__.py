@@ -1,0 +1,1 @@
+"""Following a user's files: loading their edits, and listing their source."""
