@@ -128,14 +128,21 @@ def _rule(
         scale = Scale(str(colour))
         return _Rule(label, scale, _Rows(rows[is_picked], classes), values[is_picked], spares)
     if isinstance(colour, Scale):
+        given = f", and not {who!r}" if isinstance(who, str) else ""
         raise InputError(
             f"the legend's {label!r} has a Scale, which needs the name of a field with numbers, "
-            "or an array with a number for each node"
+            f"or an array with a number for each node{given}"
         )
     if isinstance(who, str | property) or callable(who):
         classes = list(population.selector.scope(None, who).classes)
         return _Rule(label, colour, _Rows(model._rows(who), classes))
-    rows = np.flatnonzero(np.broadcast_to(np.asarray(who, bool), population.size))
+    mask = np.asarray(who, bool)
+    if mask.shape not in ((), (1,), (population.size,)):
+        raise InputError(
+            f"the legend's {label!r} has {mask.size:,} values for {population.size:,} nodes; "
+            "pick turtles by a class, a field's name or a function, as in `ask`"
+        )
+    rows = np.flatnonzero(np.broadcast_to(mask, population.size))
     is_background = who is True and bool(population.breeds)
     return _Rule(label, colour, _Rows(rows, population.node_classes), is_background=is_background)
 

@@ -12,7 +12,8 @@ title = "Allerta"  # or Solara would name the tab after this module
 
 @solara.component
 def Page() -> solara.Element:
-    return page(solara.use_memo(lambda: Opening(server.served), []), whole_window=True)
+    opening = solara.use_memo(lambda: Opening(server.served), [])
+    return page(opening, whole_window=True)
 
 
 @solara.component

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import itertools
 import threading
 import time
 from collections.abc import Callable
@@ -22,6 +23,7 @@ from allerta.web.sweep_form import Form, read_form
 
 RUN_SECONDS = 300.0
 _REPORT_SECONDS = 0.25
+_numbers = itertools.count(1)  # by which a browser tells a new sweep from the last
 
 
 class LiveSweep:
@@ -48,6 +50,7 @@ class LiveSweep:
         if not self._ranges:
             others = range(1, len(self.plan.metrics))
             self._sweep.summaries += [Summary(self.plan, index) for index in others]
+        self._number = next(_numbers)
         self._runs_sent = 0
         self._indices: list[Message] = []
 
@@ -112,6 +115,7 @@ class LiveSweep:
         self._runs_sent = len(self._finished)
         self._send(
             "sweep",
+            number=self._number,
             state=state,
             method=self._method,
             variables=[self._describe(name) for name in self._variables],

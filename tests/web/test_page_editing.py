@@ -79,6 +79,30 @@ def test_a_save_reloads_every_tab_and_a_broken_one_shows_its_line(server, open_t
     expect(tab.field("idle")).to_have_count(0)
 
 
+def test_an_experiment_outlasts_an_edit_and_says_so(server, open_tab):
+    tab = open_tab("seed=1&step-limit=2")
+    tab.page.get_by_role("tab", name="Experiment").click()
+    status, said = tab.page.locator(".sweep-status"), tab.page.locator(".sweep-warnings")
+    tab.press("Run sweep")
+    expect(status).to_contain_text("Done")
+    results = tab.download("Results CSV")
+
+    (server.folder / "savings.py").write_text(STICKY.replace("def total(", "def wealth("))
+    expect(said).to_have_text("These results are from before the last edit.")
+    assert tab.download("Results CSV") == results
+    expect(tab.field("Metric").locator("option").first).to_have_text("total")
+    tab.press("Run sweep")
+    expect(tab.field("Metric").locator("option").first).to_have_text("wealth")
+    expect(said).to_be_empty()
+
+
+def test_a_misspelt_colour_is_named(server, open_tab):
+    tab = open_tab()
+    legend = "\n    def legend(self):\n        return {'all': ('bleu', True)}\n"
+    (server.folder / "savings.py").write_text(STICKY + legend)
+    expect(tab.alert.last).to_contain_text("'all' has the unknown colour 'bleu'")
+
+
 def test_pause_gets_a_new_tab_out_of_an_edit_that_never_ends(server, browser, open_tab):
     tab = open_tab()
     address = tab.page.url

@@ -142,8 +142,7 @@ def table(tab):
 def test_a_grids_heat_map_and_the_ways_to_open_its_runs(tab):
     fill_in(tab, "grid", {"soil": "clay,loam,rock", "sun": "0.2:0.4:1"}, repetitions="3")
     rows = run(tab, "Run sweep", 27)
-    for _ in range(tab.field("Dismiss").count()):  # that the runs on rock failed
-        tab.field("Dismiss").first.click()
+    expect(tab.page.locator(".sweep-warnings")).to_contain_text("failed")  # the runs on rock
     dot = a_dot(tab, [0, 114, 178])
     row = pointed_at(tab, dot, rows)
     assert (row["soil"], row["sun"]) == ("clay", "0.2")

@@ -36,7 +36,7 @@ def watch(model, values=None, **choices):
     return LiveRun(plan, values, Choices(**choices))
 
 
-def shelf(levels, colour="black", **choices):
+def shelf(levels, colour="black", who="level", **choices):
     class Shelf(Model):
         agent_class = Jar
 
@@ -45,7 +45,7 @@ def shelf(levels, colour="black", **choices):
             self.column("level")[:] = levels
 
         def legend(self):
-            return {"level": (colour, "level"), "other": ("#00FF00", True)}
+            return {"level": (colour, who), "other": ("#00FF00", True)}
 
     return watch(Shelf, **choices)
 
@@ -78,6 +78,8 @@ def scale_in(run):
         (lambda: Looks(heading=90), "heading must be the name of a field"),
         (lambda: Looks(trail=True), "trail must be from 0 to 1000"),
         (lambda: shelf([1], Scale("white", "blak")), "unknown colour 'blak'"),
+        (lambda: shelf([1], Scale(), who="levle"), "needs the name of a field.*not 'levle'"),
+        (lambda: shelf([1, 2, 3], who=[True, False]), "'level' has 2 values for 3 nodes"),
     ],
 )
 def test_a_faulty_declaration_is_named(declare, message):

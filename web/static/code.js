@@ -41,6 +41,7 @@ class CodeTab {
   open(file) {
     const isSame = JSON.stringify(file) === JSON.stringify(this.file);
     if (file?.name !== this.file?.name) this.source.scrollTop = 0;
+    const hasNewMarks = JSON.stringify(file?.marks) !== JSON.stringify(this.file?.marks);
     this.file = file;
     for (const each of this.names.children) each.ariaPressed = String(each.textContent === file.name);
     if (isSame) return;
@@ -50,5 +51,6 @@ class CodeTab {
       line.classList.toggle("python", file.marks.some(({ first, last }) => first <= number && number <= last));
       return [line, ...file.marks.filter((mark) => mark.line === number).map(({ reason }) => el(".why", {}, reason))];
     }));
+    if (hasNewMarks) this.source.querySelector(".why")?.scrollIntoView({ block: "nearest" });
   }
 }

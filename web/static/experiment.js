@@ -1,6 +1,7 @@
 // The Experiment tab: a form, and its results as they fill in. Any run can be opened in Explore.
 
 const RUN_REACH = 12; // pixels from a dot within which it is pointed at
+const OUTDATED = "These results are from before the last edit.";
 
 class ExperimentTab {
   constructor(send) {
@@ -41,14 +42,24 @@ class ExperimentTab {
     this.spots = [];
   }
 
-  /** Results go even if the model was only reloaded, since its new code would not replay them. */
+  /** Results outlast an edit, with the metrics of the model that gave them. */
   build(model) {
-    const chosen = model.reloaded && this.metrics?.[this.metric.value]?.name;
-    this.metrics = model.metrics;
-    this.metric.replaceChildren(...model.metrics.map(({ name }, index) => option(index, words(name))));
-    this.metric.value = Math.max(0, model.metrics.findIndex(({ name }) => name === chosen));
+    this.model = model;
     this.form.build(model);
-    this.show(null);
+    if (model.reloaded && this.sweep) {
+      this.isOutdated = true;
+      this.showResults();
+    } else {
+      if (!model.reloaded) this.metrics = null;
+      this.show(null);
+    }
+  }
+
+  beginResults() {
+    const chosen = this.metrics?.[this.metric.value]?.name;
+    Object.assign(this, { metrics: this.model.metrics, isOutdated: false });
+    this.metric.replaceChildren(...this.metrics.map(({ name }, index) => option(index, words(name))));
+    this.metric.value = Math.max(0, this.metrics.findIndex(({ name }) => name === chosen));
   }
 
   showSettings(settings) {
@@ -57,6 +68,7 @@ class ExperimentTab {
 
   show(sweep) {
     if (sweep?.method !== this.sweep?.method) this.wantedPicture = null;
+    if (!sweep || sweep.number !== this.sweep?.number) this.beginResults();
     this.sweep = sweep;
     this.runs = sweep?.first ? this.runs.concat(sweep.finished) : (sweep?.finished ?? []);
     const running = sweep?.state === "running";
@@ -77,7 +89,8 @@ class ExperimentTab {
     this.views = this.sweep && new SweepViews(this.sweep, this.runs, metric);
     const command = this.sweep?.method === "sensitivity" ? `sensitivity FILE --metric ${metric.name}` : "sweep FILE";
     this.experimentFile.title = `Repeat it with: allerta ${command}`;
-    setText(this.warnings, (this.views?.indices?.said ?? []).join("\n"));
+    const said = [...(this.isOutdated ? [OUTDATED] : []), ...(this.sweep?.said ?? []), ...(this.views?.indices?.said ?? [])];
+    setText(this.warnings, said.join("\n"));
     this.showTable(this.views?.table() ?? { titles: [], rows: [], note: "" });
     this.showPicture();
   }

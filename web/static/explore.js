@@ -5,7 +5,7 @@ const NUMBERS_EVERY_MS = 100;
 
 class ExploreTab {
   constructor(send, complain) {
-    Object.assign(this, { send, undrawn: 0, going: false, slow: null, canGo: false });
+    Object.assign(this, { send, complain, undrawn: 0, going: false, slow: null, canGo: false });
     const select = (who) => send("select", who);
     this.world = new World(select);
     this.keys = new WorldKeys(this.world, select);
@@ -101,6 +101,7 @@ class ExploreTab {
   startRun(run) {
     this.canGo = true;
     this.setGoing(run.going);
+    this.coloursSeen = new Set();
     this.world.startRun();
     this.monitors.startRun(run);
   }
@@ -109,6 +110,7 @@ class ExploreTab {
     const waiting = [...buffers];
     const news = Object.fromEntries(frame.parts.map(([name, bytes]) => [name, bytes ? waiting.shift() : NO_BYTES]));
     this.world.setPicture(frame.picture, news);
+    this.checkColours(frame.picture.legend);
     this.world.agent = frame.agent;
     this.monitors.add(frame);
     if ("offers" in frame) {
@@ -117,6 +119,14 @@ class ExploreTab {
     }
     this.latest = frame;
     if (!this.undrawn++) requestAnimationFrame(() => this.drawLatest());
+  }
+
+  /** Only the browser knows all the names of colours, and a canvas passes over a wrong one in silence. */
+  checkColours(legend) {
+    for (const { label, colour } of legend.filter((entry) => !this.coloursSeen.has(entry.colour))) {
+      this.coloursSeen.add(colour);
+      if (!CSS.supports("color", colour)) this.complain(`The legend's '${label}' has the unknown colour '${colour}'.`);
+    }
   }
 
   drawLatest() {

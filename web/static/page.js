@@ -109,7 +109,6 @@ class Page {
 
   sweep(sweep) {
     this.experiment.show(sweep);
-    if (sweep.state !== "running") for (const text of sweep.said) this.notice({ text });
   }
 
   opened() {
