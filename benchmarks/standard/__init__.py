@@ -1,0 +1,1 @@
+"""The three models of the ABM frameworks comparison, each written in three ways."""

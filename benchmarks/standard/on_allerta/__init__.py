@@ -1,0 +1,1 @@
+"""As a user would write them, with the documented interface."""

@@ -1,0 +1,1 @@
+"""On ordinary Mesa agents and spaces."""
