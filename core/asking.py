@@ -120,7 +120,6 @@ class Asker:
         population = model._populated()
         model._follow_classes()
         if self.engine != "python" and key not in self._in_python:
-            population.selector.scope(action, where)  # refuses an unknown name
             try:
                 return self._run_compiled(model, key, request, (action, where, at_most, args))
             except Unsupported as problem:
@@ -190,6 +189,8 @@ class Asker:
         for kernel in kernels:
             if (answer := self._try(kernel, model, key, given)) is not None:
                 return answer
+        if isinstance(entry, AskEntry):
+            population.selector.scope(entry.action, entry.where)  # refuses an unknown name
         self._times_compiled[key] += 1
         if self._times_compiled[key] > MAX_VARIANTS:
             raise Unsupported("the functions, text or types that it uses keep changing")

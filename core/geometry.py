@@ -7,6 +7,7 @@ axis points down the screen. A heading is in degrees, with 0 up and 90 to the ri
 import math
 from collections.abc import Iterable, Iterator
 
+from allerta.core.bounded import between, bounded
 from allerta.core.model_view import ModelView
 from allerta.support.errors import InputError
 
@@ -15,6 +16,7 @@ NO_CELL = -1  # in place of a row
 _ROUNDING = 3.2e-15
 # A search looks this much further for cells, so that rounding can't hide somebody on its rim.
 _MARGIN = 1e-6
+_ONE_STEP = 0.625 * 2.0**-52  # adding this share of any float rounds to the next one
 
 
 # Cells
@@ -29,6 +31,7 @@ def row_at(model: ModelView, x: int, y: int) -> int:
     return y * width + x if is_inside else NO_CELL
 
 
+@bounded
 def row_under(model: ModelView, x: float, y: float) -> int:
     """The same for any place, which on a torus has to be `wrapped` already."""
     width = model._width
@@ -43,6 +46,7 @@ def _nearest(place: float) -> int:
     return whole + 1 if place - whole >= 0.5 else whole
 
 
+@bounded
 def rows_around(model: ModelView, x: float, y: float, reach: float) -> Iterator[int]:
     """Each cell that lies partly within `reach` of a place, both across and down."""
     width, height = model._grid_width(), model._height
@@ -50,12 +54,13 @@ def rows_around(model: ModelView, x: float, y: float, reach: float) -> Iterator[
     top, bottom = _stretch(model, y, reach, height)
     for down in range(top, bottom):
         row_start = _into(down, height) * width
-        for across in range(left, right):
+        for across in between(left, right):
             row = row_start + _into(across, width)
             if row < model._nodes:
                 yield row
 
 
+@bounded
 def _stretch(model: ModelView, place: float, reach: float, side: int) -> tuple[int, int]:
     """The first cell along one axis, and that after the last. On a torus they may stick out."""
     reach = min(float(reach), float(side)) + _MARGIN
@@ -67,6 +72,34 @@ def _stretch(model: ModelView, place: float, reach: float, side: int) -> tuple[i
     return first, end
 
 
+@bounded
+def square_around(model: ModelView, centre: int, radius: float) -> Iterator[tuple[int, int, int]]:
+    """The row of each other cell within `radius` both across and down, and those two offsets."""
+    width, height = model._width, model._height
+    y, x = divmod(centre, width)
+    reach = math.floor(min(radius, width + height))
+    left, right = _offsets(model, x, reach, width)
+    top, bottom = _offsets(model, y, reach, height)
+    pieces = 2 if x + left < 0 or x + right > width else 1  # a torus's edge may cut the lines
+    for down in range(top, bottom):
+        line, across = _into(y + down, height) * width, left
+        for _ in between(0, pieces):
+            start = line + _into(x + across, width)
+            end = min(start + right - across, line + width, model._nodes)
+            for row in between(start, end):
+                if row != centre:
+                    yield row, across + row - start, down
+            across += end - start
+
+
+@bounded
+def _offsets(model: ModelView, place: int, reach: int, side: int) -> tuple[int, int]:
+    """The first along one axis, and that after the last. On a torus, each is the short way."""
+    before, after = ((side - 1) >> 1, side >> 1) if model._torus else (place, side - 1 - place)
+    return -min(reach, before), min(reach, after) + 1
+
+
+@bounded
 def _into(number: int, side: int) -> int:
     """`number % side`, for a number that is at most one side out. This is much quicker."""
     if number < 0:
@@ -108,6 +141,11 @@ def short_way(model: ModelView, across: float, down: float) -> tuple[float, floa
     return across, down
 
 
+def laps(model: ModelView) -> tuple[float, float]:
+    """How far it is once round the world, across and down."""
+    return (float(model._width), float(model._height)) if model._torus else (math.inf, math.inf)
+
+
 def _short_way(gap: float, side: int) -> float:
     if gap > 0.5 * side:
         gap -= side
@@ -118,6 +156,13 @@ def _short_way(gap: float, side: int) -> float:
 
 def length(across: float, down: float) -> float:
     return math.sqrt(across * across + down * down)
+
+
+def largest_square(distance: float) -> float:
+    """The largest number whose rounded root is at most `distance`. It saves taking many roots."""
+    square = distance * distance
+    next_float = square + square * _ONE_STEP
+    return next_float if math.sqrt(next_float) <= distance else square
 
 
 # Headings

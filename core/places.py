@@ -7,6 +7,7 @@ from typing import Any
 
 from allerta.core import geometry
 from allerta.core.agent import Agent
+from allerta.core.bounded import bounded
 from allerta.core.fields import SetBy
 from allerta.core.model_view import ModelView
 from allerta.support.errors import InputError
@@ -27,6 +28,7 @@ def enter(columns: Mapping[str, Any], row: int, cell: int) -> None:
     first_on[cell] = row
 
 
+@bounded
 def leave(columns: Mapping[str, Any], row: int) -> None:
     before, after = columns["_previous"][row], columns["_next"][row]
     if before:

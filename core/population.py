@@ -57,7 +57,10 @@ class Population(Columns):
         self._fill_from_nodes()
         if self.breeds:
             self.columns["_id"][:] = np.arange(1, self.size + 1)  # cells never die
-            self.turtles.resize(self.size + max(_FIRST_TURTLE_ROWS, self.size))
+            # Growing takes time, but so do rows that stay empty, and movers tend to have few.
+            has_only_movers = all(issubclass(breed, Placed) for breed in self.breeds)
+            rows = max(_FIRST_TURTLE_ROWS, 0 if has_only_movers else self.size)
+            self.turtles.resize(self.size + rows)
         if own_link_class:
             self.link_table(self.agents_table_name)
 

@@ -6,12 +6,13 @@ functions at the end have a second form, in compiler/meaning/turtles.py.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from operator import index
 from typing import TYPE_CHECKING, Any, Protocol, Self, TypeVar, Union, overload
 
 from allerta.core import geometry
 from allerta.core.agent import Agent
+from allerta.core.bounded import bounded
 from allerta.core.errors import DeadAgentError as DeadAgentError  # where it was released
 from allerta.core.later_names import OverridableProperty, added_later
 from allerta.core.links import unlink_all
@@ -20,6 +21,7 @@ from allerta.core.places import Place, Placed, enter, leave, offset_between, pla
 from allerta.core.storage import Int32
 
 Breed = TypeVar("Breed", bound="Turtle")
+Item = TypeVar("Item")
 
 
 class _ModelWithCells(ModelView, Protocol):
@@ -61,7 +63,7 @@ class Cell(Agent):
     @property
     def turtles(self) -> Sequence[Turtle]:
         """The turtles that are here now, the latest to arrive first."""
-        return list(turtles_on(self.model, self._row))
+        return list_of(turtles_on, self.model, self._row)
 
     def has(self, breed: type[Turtle]) -> bool:
         """Whether a turtle of this class, or of a subclass, is here."""
@@ -90,32 +92,32 @@ class Cell(Agent):
 
     def within(self, radius: float) -> list[Cell]:
         """The other cells whose centres are at a distance of at most `radius`."""
-        return [
-            cell
-            for cell, across, down in _around(self, radius)
-            if geometry.length(across, down) <= radius
-        ]
+        _require_surroundings(self, radius)
+        return list_of(cells_within, self, radius)
 
     def square(self, radius: float) -> list[Cell]:
         """The other cells that are at most `radius` away, both across and down."""
-        return [
-            cell
-            for cell, across, down in _around(self, radius)
-            if abs(across) <= radius and abs(down) <= radius
-        ]
+        _require_surroundings(self, radius)
+        return list_of(cells_in_square, self, radius)
 
 
-def _around(centre: Cell, radius: float) -> Iterator[tuple[Cell, float, float]]:
-    """The other cells that may be in reach, each with its offset."""
+def _require_surroundings(centre: Cell, radius: float) -> None:
     geometry.require_radius(radius)
+    centre.model._grid_width()
+
+
+def cells_within(centre: Cell, radius: float) -> Iterator[Cell]:
     model = centre.model
-    x, y = place_at(model, centre)
-    for row in geometry.rows_around(model, x, y, radius):
-        if row != centre._row:
-            cell = node_at(model, row)
-            cell_x, cell_y = place_at(model, cell)
-            across, down = geometry.short_way(model, cell_x - x, cell_y - y)
-            yield cell, across, down
+    for row, across, down in geometry.square_around(model, centre._row, radius):
+        if geometry.length(across, down) <= radius:
+            yield node_at(model, row)
+
+
+@bounded
+def cells_in_square(centre: Cell, radius: float) -> Iterator[Cell]:
+    model = centre.model
+    for row, _, _ in geometry.square_around(model, centre._row, radius):
+        yield node_at(model, row)
 
 
 @added_later("linked", "in_linked")
@@ -287,6 +289,11 @@ def _is_free(model: ModelView, place: int) -> bool:
 
 
 # The compiler has intrinsics for these. A `place` counts from the first turtle's row.
+
+
+def list_of(source: Callable[..., Iterator[Item]], *arguments: object) -> list[Item]:
+    """For a source that changes nothing, and raises no error. Compiled, it may make no list."""
+    return list(source(*arguments))
 
 
 def node_at(model: ModelView, row: int) -> Cell:

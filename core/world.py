@@ -125,8 +125,10 @@ class World(mesa.Model):
         """
         population, count = self._populated(), _checked_count("count", count)
         population.require_breed(breed)
-        if issubclass(breed, movers.Mover):
+        is_mover = issubclass(breed, movers.Mover)
+        if is_mover or anywhere or count <= population.size:
             population.turtles.reserve(count)
+        if is_mover:
             self.ask(movers.scatter, breed, count, where=Cell, at_most=1, shuffle=False)
         elif anywhere and population.size:
             self.ask(_scatter, breed, count, where=Cell, at_most=1, shuffle=False)

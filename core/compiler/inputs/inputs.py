@@ -192,11 +192,25 @@ class Inputs:
 
         return self._array(("scratch", purpose, dtype), Array(purpose, dtype), find)
 
-    def list_buffer(self, purpose: str, dtype: str) -> Array:
-        """A working array with room for the `longest_list`."""
+    def backup(self, field: str, on_nodes: bool, on_turtles: bool) -> Array:
+        """A working array for a copy of the rows that can have a field."""
+        purpose, dtype = f"{field} before", self.model.column_types[field]
 
         def find(population: Population) -> NDArray[Any]:
-            length = population.capacity + population.most_links + _SPARE_ROOM
+            first = 0 if on_nodes else population.size
+            end = population.capacity if on_turtles else population.size
+            return population.scratch[purpose, dtype, end - first, False]
+
+        return self._array(("scratch", purpose, dtype), Array(purpose, dtype), find)
+
+    def list_buffer(self, purpose: str, dtype: str) -> Array:
+        """A working array with room for the `longest_list`, and one place more.
+
+        Code without branches touches the place after a list's end even if it appends nothing.
+        """
+
+        def find(population: Population) -> NDArray[Any]:
+            length = population.capacity + population.most_links + _SPARE_ROOM + 1
             return population.scratch[purpose, dtype, length, False]
 
         return self._array(("scratch", purpose, dtype), Array(purpose, dtype), find)

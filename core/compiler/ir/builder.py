@@ -60,9 +60,9 @@ class Builder:
         finally:
             self._current = outer
 
-    def if_else(self, test: Expr) -> nodes.If:
+    def if_else(self, test: Expr, is_rare: bool = False) -> nodes.If:
         """Add an `if`, whose two arms are then written `inside` it."""
-        statement = nodes.If(test)
+        statement = nodes.If(test, is_rare=is_rare)
         self.add(statement)
         return statement
 

@@ -57,8 +57,8 @@ class _Printer:
                     self.lines.append(f"{indent}{text(array)}[{text(index)}] = {text(value)}")
                 case Perform(action):
                     self.lines.append(indent + text(action))
-                case If(test, if_true, if_false):
-                    self.lines.append(f"{indent}if {text(test)}:")
+                case If(test, if_true, if_false, is_rare):
+                    self.lines.append(f"{indent}if {'rarely ' if is_rare else ''}{text(test)}:")
                     self.statements(if_true, depth + 1)
                     if if_false:
                         self.lines.append(f"{indent}else:")

@@ -115,7 +115,10 @@ class Var(Expr):
 
 @dataclass(eq=False)
 class Array(Node):
-    """An array that the kernel is given. `field` names the agents' field, if it is a column."""
+    """An array that the kernel is given. `field` names the agents' field, if it is a column.
+
+    Two of these may share their memory only if neither is stored to.
+    """
 
     stem: str
     dtype: str
@@ -208,6 +211,7 @@ class If(Statement):
     test: Expr
     if_true: list[Statement] = field(default_factory=list)
     if_false: list[Statement] = field(default_factory=list)
+    is_rare: bool = False  # a hint, which keeps the first arm out of the way of the code around it
 
     def children(self) -> Sequence[Node]:
         return self.test, *self.if_true, *self.if_false

@@ -68,9 +68,11 @@ CALL_PYTHON: dict[type, Operation] = {
 
 # Giving up. What follows a check of an index or of room relies on it, so those can't be put off.
 GIVE_UP_IF = _checked("give_up_if")
+GIVE_UP_IF_DEAD = _checked("give_up_if_dead")  # the same, for a turtle that must be alive
+NOTHING = _instruction("nothing")  # in place of a check that can't fail
 CHECK_INDEX = Operation("check_index", pure=True, quick=True)  # (index, length)
 ASK_FOR_ROOM_IF = Operation("ask_for_room_if", pure=True, quick=True)
-TOO_NARROW_IF = Operation("too_narrow_if", pure=True, quick=True)
+TOO_NARROW_IF = _checked("too_narrow_if")
 
 # Lets Python see to Ctrl-C and to its other threads. If that raises, the kernel is undone.
 CHECK_SIGNALS = Operation("check_signals", leaves_columns=True)

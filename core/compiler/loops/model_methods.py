@@ -2,14 +2,18 @@
 
 import numpy as np
 
+from allerta.core import searching
 from allerta.core.compiler.errors import Unsupported, plain_python
 from allerta.core.compiler.ir.nodes import Expr, Var
 from allerta.core.compiler.loops.choosing import Choice, scope_of
 from allerta.core.compiler.loops.over_links import LinkChoice
 from allerta.core.compiler.loops.request import Request
-from allerta.core.compiler.meaning import agent_sets, attributes
+from allerta.core.compiler.loops.rows import Span, select_rows
+from allerta.core.compiler.meaning import agent_sets, agents, attributes
+from allerta.core.compiler.meaning.comparisons import truth
 from allerta.core.compiler.meaning.context import Intrinsic
 from allerta.core.compiler.meaning.objects import boxing, in_python
+from allerta.core.compiler.meaning.raw_columns import RawArray
 from allerta.core.compiler.meaning.values import (
     NONE,
     TRUE,
@@ -31,6 +35,7 @@ def in_a_step(translator: Translator) -> dict[object, Intrinsic]:
         methods.diffuse: _diffuse,
         methods.agents: _agents,
         methods.cells: _cells,
+        searching.sift_everybody: _sift_everybody,
         methods.column: _refusal("a step that uses columns is as quick in Python"),
     }
     for method, reason in methods.refused.items():
@@ -127,6 +132,24 @@ def _count_everybody(translator: Translator) -> Value:
 def _one_of(translator: Translator, model: Value, where: Value = NONE) -> Value:
     _require_own(translator, model)
     return _choice(translator, NONE, where).one(translator)
+
+
+def _sift_everybody(translator: Translator, _model: Value, rows: RawArray, sieve: Value) -> Value:
+    """As for an ask, a set is made first, which takes several turtles at a time."""
+
+    def is_wanted(row: Expr) -> Expr:
+        turtle = translator.turtle(row)
+        # What a dead turtle has left in its row is harmless to look at.
+        passes = truth(translator, translator.call(sieve, [Number(turtle.row, int)]))
+        return agents.is_alive(translator, turtle) & passes
+
+    span = Span.of_turtles(translator)
+    translator.asks_inside += 1  # for working arrays of its own
+    try:
+        wanted = select_rows(translator, span, "sifted", is_wanted)
+    finally:
+        translator.asks_inside -= 1
+    return translator.code.number(wanted.write_out(translator, rows.array, span.first), int)
 
 
 def _agents(translator: Translator, model: Value) -> Value:

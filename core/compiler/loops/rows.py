@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from allerta.core.compiler.inputs.inputs import Direction
 from allerta.core.compiler.ir import operations
-from allerta.core.compiler.ir.nodes import Array, Const, Expr, Var, apply
+from allerta.core.compiler.ir.nodes import Array, Const, Expr, Operand, Var, apply
 from allerta.core.compiler.meaning.context import Context
 from allerta.core.compiler.meaning.framework import advance_stream
 
+_PLACES_AT_ONCE = 8
 _LINKS_AT_ONCE = 16
 _LINKS_IN_A_BATCH = 1024
 
@@ -66,18 +67,33 @@ class RowSet:
         return total
 
     def listed(self, context: Context) -> "RowList":
-        code, places = (
-            context.code,
-            context.inputs.scratch(f"rows {context.asks_inside}", "int32", lambda rows: rows),
-        )
+        purpose = f"rows {context.asks_inside}"
+        places = context.inputs.scratch(purpose, "int32", lambda rows: rows + _PLACES_AT_ONCE)
+        return RowList(places, self.write_out(context, places))
+
+    def write_out(self, context: Context, items: Array, first: Operand = 0) -> Var:
+        """Store each place, counted from `first`, and give their number.
+
+        To spare the processor wrong guesses it stores several at once, and so a few too many.
+        """
+        code = context.code
         count = code.variable("count", 0)
-        with code.for_range(0, self.span.words) as index:
-            bits = code.variable("bits", self.word(index))
-            with code.while_(bits.differs_from(0)):
-                code.store(places, count, index * 64 + apply(operations.LOWEST_BIT, bits))
-                code.increase(count, 1)
+        bits, place = code.variable("bits", 0), code.variable("place", 0)
+
+        def store_some(word_start: Expr) -> None:
+            for _ in range(_PLACES_AT_ONCE):
+                code.store(items, place, word_start + apply(operations.LOWEST_BIT, bits))
+                code.increase(place, 1)
                 code.assign(bits, bits & (bits - 1))  # without its lowest bit
-        return RowList(places, count)
+
+        with code.for_range(0, self.span.words) as index:
+            code.assign(bits, self.word(index))
+            code.assign(place, count)
+            code.increase(count, apply(operations.COUNT_BITS, bits))
+            store_some(index * 64 + first)
+            with code.while_(place < count):
+                store_some(index * 64 + first)
+        return count
 
 
 class RowList(NamedTuple):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from allerta.core.compiler.inputs.inputs import POSITION, Inputs
 from allerta.core.compiler.inputs.origins import Origin
+from allerta.core.compiler.ir.checks import without_needless_checks
 from allerta.core.compiler.ir.listing import listing
 from allerta.core.compiler.ir.nodes import Array, Function, Statement, Var, walk
 from allerta.core.compiler.machine.launcher import Bind, make_launcher
@@ -37,6 +38,7 @@ class Kernel:
 
 
 def assemble(body: list[Statement], answer: Var, words: Sequence[str], inputs: Inputs) -> Kernel:
+    body = without_needless_checks(body, inputs.numbers.values())
     body, undo = as_transaction(body, inputs)
     # Trial translations have asked for inputs too, so only those that the code uses are passed.
     # Numba needs at least one, which is the size.

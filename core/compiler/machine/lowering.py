@@ -4,7 +4,8 @@ The code maps statement by statement onto LLVM instructions. Numba's own front e
 minutes over a long kernel; here Numba only passes the arguments, optimises, and loads the result.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+import contextlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from llvmlite import ir
@@ -63,6 +64,13 @@ class _Shared:
                 if node in seen:
                     self.places.setdefault(node, len(self.places))
             seen |= used
+        self._arguments = {argument: place for place, argument in enumerate(function.arguments)}
+
+    def alias_tag(self, module: ir.Module, array: nodes.Array) -> ir.MDValue:
+        """Tells LLVM that a store to one array changes no other, so that it needn't load again."""
+        root = module.add_metadata(["arrays"])
+        own = module.add_metadata([f"array {self._arguments[array]}", root, INT(0)])
+        return module.add_metadata([own, own, INT(0)])
 
 
 def _names_in(code: Iterable[nodes.Node]) -> dict[nodes.Node, None]:
@@ -157,13 +165,15 @@ class _Lowering:
                 case nodes.Assign(target, value):
                     builder.store(self.value(value), self.variable(target))
                 case nodes.Store(array, index, value):
-                    self.store_item(self.value(value), self.item(array, index))
+                    self.store_item(self.value(value), array, index)
                 case nodes.Perform(action):
                     self.value(action)
                 case nodes.If() if can_run_without_branches([statement]):
-                    self.without_branching(statement)
-                case nodes.If(test, if_true, if_false):
-                    with builder.if_else(self.value(test)) as (first_arm, second_arm):
+                    with self.giving_up_afterwards():
+                        self.without_branching(statement)
+                case nodes.If(test, if_true, if_false, is_rare):
+                    likely = False if is_rare else None
+                    with builder.if_else(self.value(test), likely) as (first_arm, second_arm):
                         with first_arm:
                             self.run(if_true)
                         with second_arm:
@@ -182,6 +192,17 @@ class _Lowering:
                     builder.position_at_end(builder.append_basic_block("unreached"))
                 case _:
                     raise AssertionError(statement)
+
+    @contextlib.contextmanager
+    def giving_up_afterwards(self) -> Iterator[None]:
+        """For code that is harmless to run on, whatever it meets."""
+        if self.runtime.trouble is not None:
+            yield
+            return
+        self.runtime.trouble = flag = cgutils.alloca_once_value(self.builder, BOOL(0))
+        yield
+        self.runtime.trouble = None
+        self.runtime.give_up_if(self.builder.load(flag))
 
     def without_branching(self, statement: nodes.If) -> None:
         """Do both arms, and let only one of them store anything.
@@ -214,22 +235,20 @@ class _Lowering:
 
     def loop(self, statement: nodes.While) -> None:
         builder = self.builder
-        # With no way out of its middle, a loop can be run on several agents at once.
-        puts_off_giving_up = can_run_without_branches(statement.body)
-        if puts_off_giving_up:
-            self.runtime.trouble = cgutils.alloca_once_value(builder, BOOL(0))
-        top, inside, end = (builder.append_basic_block(name) for name in ("top", "inside", "end"))
-        builder.branch(top)
-        builder.position_at_end(top)
-        builder.cbranch(self.value(statement.test), inside, end)
-        builder.position_at_end(inside)
-        self.run(statement.body)
-        builder.branch(top)
-        builder.position_at_end(end)
-        if puts_off_giving_up:
-            trouble = builder.load(self.runtime.trouble)
-            self.runtime.trouble = None
-            self.runtime.give_up_if(trouble)
+        with contextlib.ExitStack() as stack:
+            # With no way out of its middle, a loop can be run on several agents at once.
+            self.runtime.is_in_a_simple_loop = can_run_without_branches(statement.body)
+            if self.runtime.is_in_a_simple_loop:
+                stack.enter_context(self.giving_up_afterwards())
+            top, inside, end = map(builder.append_basic_block, ("top", "inside", "end"))
+            builder.branch(top)
+            builder.position_at_end(top)
+            builder.cbranch(self.value(statement.test), inside, end)
+            builder.position_at_end(inside)
+            self.run(statement.body)
+            builder.branch(top)
+            builder.position_at_end(end)
+            self.runtime.is_in_a_simple_loop = False
 
     def variable(self, variable: nodes.Var) -> ir.Value:
         """The address of a variable."""
@@ -246,12 +265,19 @@ class _Lowering:
         """The address of an array's item."""
         return self.builder.gep(self.arrays[array], [self.value(index)], inbounds=True)
 
-    def store_item(self, value: ir.Value, address: ir.Value) -> None:
+    def load_item(self, array: nodes.Array, address: ir.Value) -> ir.Value:
+        loaded = self.builder.load(address)
+        loaded.set_metadata("tbaa", self.shared.alias_tag(self.builder.module, array))
+        return loaded
+
+    def store_item(self, value: ir.Value, array: nodes.Array, index: nodes.Expr) -> None:
+        builder, address = self.builder, self.item(array, index)
         if value.type != FLOAT:
-            value = self.builder.trunc(self.runtime.to_int(value), address.type.pointee)
+            value = builder.trunc(self.runtime.to_int(value), address.type.pointee)
         if self.runtime.mask is not None:
-            value = self.choose(self.runtime.mask, value, self.builder.load(address))
-        self.builder.store(value, address)
+            value = self.choose(self.runtime.mask, value, self.load_item(array, address))
+        store = builder.store(value, address)
+        store.set_metadata("tbaa", self.shared.alias_tag(builder.module, array))
 
     def value(self, node: nodes.Node) -> ir.Value:
         match node:
@@ -262,7 +288,7 @@ class _Lowering:
             case nodes.Array():
                 return self.arrays[node]
             case nodes.Load(array, index, kind):
-                loaded = self.builder.load(self.item(array, index))
+                loaded = self.load_item(array, self.item(array, index))
                 return loaded if kind is float else self.runtime.to_int(loaded)
             case nodes.Apply(operation, operands):
                 variant = [operation.variant] if operation.variant else []

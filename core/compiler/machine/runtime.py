@@ -49,7 +49,8 @@ class Runtime:
         self.context = context  # Numba's
         self.builder = builder
         self.mask: ir.Value | None = None  # in code without branches: whether this really runs
-        self.trouble: ir.Value | None = None  # in a loop without branches: a flag for afterwards
+        self.trouble: ir.Value | None = None  # and there: whether to give up afterwards
+        self.is_in_a_simple_loop = False  # which may run on several agents at once
         self.exits: dict[Reason, ir.Block] = {}
         self._on_error: ir.Block | None = None
 
@@ -62,6 +63,11 @@ class Runtime:
             so_far = self.builder.load(self.trouble)
             self.builder.store(self.builder.or_(so_far, self._masked(condition)), self.trouble)
 
+    give_up_if_dead = give_up_if
+
+    def nothing(self) -> None:
+        pass
+
     def check_index(self, index: ir.Value, length: ir.Value) -> None:
         # Told that this is unlikely, LLVM copies the loop for each such check, at great length.
         with self.builder.if_then(self.builder.icmp_unsigned(">=", index, length)):
@@ -71,7 +77,7 @@ class Runtime:
         self._stop_if(is_full, NeedsRoom)
 
     def too_narrow_if(self, condition: ir.Value) -> None:
-        self._stop_if(condition, TooNarrow)
+        self._stop_if(self._masked(condition), TooNarrow)
 
     def check_signals(self) -> None:
         builder, python = self.builder, self.context.get_python_api(self.builder)
@@ -85,8 +91,13 @@ class Runtime:
         return condition if self.mask is None else self.builder.and_(self.mask, condition)
 
     def _stop_if(self, condition: ir.Value, reason: Reason = GaveUp) -> None:
-        with self.builder.if_then(condition, likely=False):
-            self.builder.branch(self._exit_for(reason))
+        builder = self.builder
+        going_on = builder.append_basic_block("going_on")
+        branch = builder.cbranch(condition, self._exit_for(reason), going_on)
+        branch.set_weights([1, 99])
+        # Without this, LLVM would test a mask first and by itself, which is a branch after all.
+        branch.set_metadata("unpredictable", builder.module.add_metadata([]))
+        builder.position_at_end(going_on)
 
     def _exit_for(self, reason: Reason) -> ir.Block:
         if reason not in self.exits:
@@ -153,9 +164,19 @@ class Runtime:
     # Python's arithmetic
 
     def checked(self, symbol: str, left: ir.Value, right: ir.Value) -> ir.Value:
+        if self.is_in_a_simple_loop and symbol in "+-":
+            return self._checked_by_signs(symbol, left, right)
         result = getattr(self.builder, f"s{_ON_INTEGERS[symbol]}_with_overflow")(left, right)
         self.give_up_if(self.builder.extract_value(result, 1))
         return self.builder.extract_value(result, 0)
+
+    def _checked_by_signs(self, symbol: str, left: ir.Value, right: ir.Value) -> ir.Value:
+        """Unlike the processor's overflow flag, this works on several numbers at once."""
+        builder, result = self.builder, self.arithmetic(symbol, left, right)
+        other = builder.xor(right, result if symbol == "+" else left)
+        signs = builder.and_(builder.xor(left, result), other)
+        self.give_up_if(builder.icmp_signed("<", signs, INT(0)))
+        return result
 
     def divide_down(self, symbol: str, left: ir.Value, right: ir.Value) -> ir.Value:
         """Python rounds a quotient down and LLVM toward zero, so this one is Numba's."""
@@ -279,4 +300,4 @@ class Runtime:
         return self.builder.ctpop(bits)
 
     def lowest_bit(self, bits: ir.Value) -> ir.Value:
-        return self.builder.cttz(bits, BOOL(1))
+        return self.builder.cttz(bits, BOOL(0))

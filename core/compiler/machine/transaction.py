@@ -52,9 +52,9 @@ def _back_up(begin: Builder, undo: Builder, inputs: Inputs, field: str) -> None:
     first = Const(0) if on_nodes else inputs.size()
     end = inputs.size() + inputs.turtle_rows() if on_turtles else inputs.size()
     count = begin.let(end - first)
-    copy = inputs.scratch(f"{field} before", model.column_types[field], lambda rows: rows)
-    begin.perform(operations.COPY, copy, first, column, first, count)
-    undo.perform(operations.COPY, column, first, copy, first, count)
+    copy = inputs.backup(field, on_nodes, on_turtles)
+    begin.perform(operations.COPY, copy, 0, column, first, count)
+    undo.perform(operations.COPY, column, first, copy, 0, count)
 
 
 def _restore_pages(begin: Builder, undo: Builder, inputs: Inputs) -> None:

@@ -46,7 +46,7 @@ def is_alive(context: Context, agent: AgentRef) -> Expr:
 def require_alive(context: Context, agent: AgentRef) -> None:
     alive = is_alive(context, agent)
     if not isinstance(alive, Const):
-        context.code.give_up_if(~alive)
+        context.code.perform(operations.GIVE_UP_IF_DEAD, ~alive)
 
 
 def require_no_hooks(context: Context, classes: Collection[type], hooks: Collection[str]) -> None:

@@ -40,8 +40,9 @@ _LARGEST_EXACT = 2**53  # up to here, every integer is also a float
 class Arithmetic:
     """Operators are given by their symbols, such as `"+"`."""
 
-    def __init__(self, code: Emitter, inputs: Inputs) -> None:
+    def __init__(self, code: Emitter, inputs: Inputs, is_bounded: bool) -> None:
         self.code = code
+        self.is_bounded = is_bounded  # if so, no integer can overflow
         self.inputs = inputs
 
     # Conversions
@@ -186,7 +187,8 @@ class Arithmetic:
         return self.code.number(apply(operations.ARITHMETIC[symbol], a.expr, b.expr), int)
 
     def _checked(self, symbol: str, a: Expr, b: Expr) -> Number:
-        return self.code.number(apply(operations.CHECKED[symbol], a, b), int)
+        operation = operations.ARITHMETIC if self.is_bounded else operations.CHECKED
+        return self.code.number(apply(operation[symbol], a, b), int)
 
     def _shift(self, symbol: str, bits: Expr, places: Expr) -> Number:
         self.code.give_up_outside(places, 0, 62)

@@ -41,13 +41,18 @@ class Context(abc.ABC):
     def is_in_own_code(self) -> bool:
         """Whether the function that is being translated is Allerta's, which nobody patches."""
 
+    @property
+    @abc.abstractmethod
+    def is_in_bounded_code(self) -> bool:
+        """Whether it is one of those in which no integer can overflow."""
+
     def call_own(self, function: Callable[..., object], *arguments: Value) -> Value:
         """Call one of Allerta's functions that is written in the compiled subset."""
         return self.call(fixed(function), arguments)
 
     @property
     def numbers(self) -> Arithmetic:
-        return Arithmetic(self.code, self.inputs)
+        return Arithmetic(self.code, self.inputs, self.is_in_bounded_code)
 
     @property
     def heap(self) -> Heap:

@@ -10,6 +10,7 @@ from typing import NamedTuple, NoReturn
 from allerta.core.compiler.errors import Unsupported
 from allerta.core.compiler.ir import layout, nodes, operations
 from allerta.core.compiler.ir.builder import Builder
+from allerta.core.compiler.ir.effects import can_run_without_branches
 from allerta.core.compiler.ir.nodes import Const, Expr, Operand, Statement, Var, peek, select, walk
 from allerta.core.compiler.meaning.merging import fits, holder_for, moves
 from allerta.core.compiler.meaning.values import NONE, UNBOUND, Either, Number, Object, Value
@@ -41,6 +42,14 @@ class Exit:
     """The end of a block, with the jumps to it that have been written so far."""
 
     edges: list[_Edge] = field(default_factory=list)
+
+
+class _Bookmark(NamedTuple):
+    """How much has been written, for taking back what follows."""
+
+    statements: int  # in the current body
+    written: int
+    jumps: list[int]  # to each exit
 
 
 class Handler(NamedTuple):
@@ -81,6 +90,14 @@ class Emitter(Builder):
         """Evaluate a number now."""
         return Number(self.let(expr), kind)
 
+    def written_since(self, variable: Expr) -> list[Statement] | None:
+        """What has come after a `let`; or None, if that isn't in the very body being written."""
+        if isinstance(variable, Var) and not variable.mutable:
+            for place, statement in enumerate(self._current):
+                if isinstance(statement, nodes.Assign) and statement.target is variable:
+                    return self._current[place + 1 :]
+        return None
+
     # Giving up
 
     def give_up(self) -> NoReturn:
@@ -118,7 +135,8 @@ class Emitter(Builder):
     def allow_interruption(self, work: Operand) -> None:
         """For each turn of a loop that could go on for long. `work` is a guess at its length."""
         self.increase(self._work_done, work)
-        with self.inside(self.if_else(self._work_done >= _WORK_BETWEEN_SIGNALS).if_true):
+        is_due = self._work_done >= _WORK_BETWEEN_SIGNALS
+        with self.inside(self.if_else(is_due, is_rare=True).if_true):
             self.assign(self._work_done, 0)
             self.perform(operations.CHECK_SIGNALS)
 
@@ -168,6 +186,31 @@ class Emitter(Builder):
                 edges.append(self._edge(arm() or NONE))
         return self._meet(edges)
 
+    def branch_if_short(self, test: Expr, write: Callable[[], object]) -> bool:
+        """Write an `if` only if it can run without branches, and say whether it can."""
+
+        def if_true() -> None:
+            write()
+
+        before, start = self.locals, self._bookmark()
+        self.branch(test, if_true)
+        has_jumps = self._bookmark().jumps != start.jumps
+        if not has_jumps and can_run_without_branches(self._current[start.statements :]):
+            return True
+        self.locals = before
+        self._go_back_to(start)
+        return False
+
+    def _bookmark(self) -> _Bookmark:
+        jumps = [len(way_out.edges) for way_out in self._exits]
+        return _Bookmark(len(self._current), self.written, jumps)
+
+    def _go_back_to(self, bookmark: _Bookmark) -> None:
+        del self._current[bookmark.statements :]
+        self.written = bookmark.written
+        for way_out, count in zip(self._exits, bookmark.jumps, strict=True):
+            del way_out.edges[count:]
+
     def cases(self, value: Value, handle: Callable[[Value], Value | None]) -> Value:
         """Write `handle` once for each thing that `value` may be at run time."""
         if not isinstance(value, Either):
@@ -210,9 +253,8 @@ class Emitter(Builder):
         """Write a loop. Its body is translated again until the types of its locals settle."""
         entry = self._alive(self.locals)
         carried: Locals = {}  # holders for the locals that the body changes
-        start, written, kept = len(self._current), self.written, self.kept
+        start, kept = self._bookmark(), self.kept
         mark = Var("mark", int)  # the number of temporaries before the loop
-        jumps = [len(way_out.edges) for way_out in self._exits]
         for _ in range(_MAX_LOOP_PASSES):
             self._pass_on(carried, entry)
             top = entry | carried
@@ -229,14 +271,11 @@ class Emitter(Builder):
             if not outgrown:
                 if self.kept > kept and self.temporaries is not None:
                     length = peek(self.temporaries + layout.LENGTH)
-                    self._current.insert(start, nodes.Assign(mark, length))
+                    self._current.insert(start.statements, nodes.Assign(mark, length))
                 self.locals = top
                 return
             carried |= outgrown
-            del self._current[start:]
-            self.written = written
-            for way_out, count in zip(self._exits, jumps, strict=True):
-                del way_out.edges[count:]
+            self._go_back_to(start)
         raise Unsupported("a local keeps changing its type in a loop")
 
     def count(self, start: Operand, stop: Operand, body: Callable[[Var], object]) -> None:

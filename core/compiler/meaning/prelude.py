@@ -106,12 +106,13 @@ def max_(*items: Any, key: Any = None, default: Any = ...) -> Any:
     return _extreme(_candidates(items, default), key, default, False)
 
 
+# These two have no early `return`, so that `min(a, b)` can be part of code without branches.
+
+
 def _candidates(arguments: Any, default: object) -> Any:
-    if len(arguments) == 1:
-        return arguments[0]
-    if default is not ...:
+    if len(arguments) != 1 and default is not ...:
         raise TypeError
-    return arguments
+    return arguments[0] if len(arguments) == 1 else arguments
 
 
 def _extreme(items: Any, key: Any, default: Any, lowest: bool) -> Any:
@@ -120,11 +121,9 @@ def _extreme(items: Any, key: Any, default: Any, lowest: bool) -> Any:
         rank = item if key is None else key(item)
         if not found or (rank < record if lowest else rank > record):  # type: ignore[has-type] # noqa: F821
             found, best, record = True, item, rank  # noqa: F841
-    if found:
-        return best
-    if default is ...:
+    if default is ... and not found:
         raise ValueError
-    return default
+    return best if default is ... or found else default
 
 
 def abs_(number: float, /) -> float:
@@ -138,7 +137,7 @@ def divmod_(dividend: float, divisor: float, /) -> tuple[float, float]:
 
 
 def range_length(start: int, stop: int, step: int) -> int:
-    count = (stop - start + step - (1 if step > 0 else -1)) // step
+    count = stop - start if step == 1 else (stop - start + step - (1 if step > 0 else -1)) // step
     return count if count > 0 else 0
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from allerta.core.compiler.ir.nodes import Expr
 from allerta.core.compiler.meaning import prelude
 from allerta.core.compiler.meaning.context import Context
-from allerta.core.compiler.meaning.structures import Indexed, Visit
+from allerta.core.compiler.meaning.structures import Indexed, Structure, Visit
 from allerta.core.compiler.meaning.values import Number, Value, as_number, number
 
 
@@ -28,6 +28,20 @@ class Range(Indexed):
 
     def item_at(self, context: Context, place: Expr) -> Value:
         return context.code.number(self.start.expr + place * self.step.expr, int)
+
+
+@dataclass(frozen=True)
+class Between(Structure):
+    """What `bounded.between` gives."""
+
+    first: Number
+    end: Number
+
+    called = "a range"
+    part_names = ("first", "end")
+
+    def iterate(self, context: Context, visit: Visit) -> None:
+        context.code.count(self.first.expr, self.end.expr, lambda item: visit(Number(item, int)))
 
 
 def make_range(context: Context, first: Value, /, *more: Value) -> Range:

@@ -35,7 +35,8 @@ class RawArray(Structure):
     def set_item(self, context: Context, key: Value, value: Value) -> None:
         numbers = context.numbers
         row = numbers.whole(key).expr
-        if self.array.field == "_first":  # the cells' own column has no rows for turtles
+        # The cells' own column has no rows for turtles.
+        if self.array.field == "_first" and not context.is_in_bounded_code:
             context.code.perform(operations.CHECK_INDEX, row, context.inputs.size())
         stored = numbers.real(value) if self.array.dtype == "float64" else numbers.whole(value)
         context.code.store(self.array, row, stored.expr)

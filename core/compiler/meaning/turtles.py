@@ -3,18 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from allerta.core import turtles
+from allerta.core import bounded, turtles
 from allerta.core.agent import Agent
 from allerta.core.compiler.ir import operations
 from allerta.core.compiler.ir.nodes import Expr
 from allerta.core.compiler.meaning import agents
 from allerta.core.compiler.meaning.context import Context, Intrinsic
 from allerta.core.compiler.meaning.defaults import default_of, inherited
+from allerta.core.compiler.meaning.deferred_lists import deferred_list
 from allerta.core.compiler.meaning.framework import getter
 from allerta.core.compiler.meaning.link_tables import Table
 from allerta.core.compiler.meaning.members import bind, find_member, guard_field
 from allerta.core.compiler.meaning.objects import references
 from allerta.core.compiler.meaning.partners import partners, weighted_partners
+from allerta.core.compiler.meaning.ranges import Between
 from allerta.core.compiler.meaning.raw_columns import RawArray
 from allerta.core.compiler.meaning.structures import Structure, Visit
 from allerta.core.compiler.meaning.values import (
@@ -26,6 +28,12 @@ from allerta.core.compiler.meaning.values import (
     Value,
     fixed,
 )
+
+_FIELDS_READ_BY: dict[object, frozenset[str]] = {
+    turtles.cells_in_square: frozenset(),
+    turtles.cells_within: frozenset(),
+    turtles.turtles_on: frozenset(["_first", "_next"]),
+}
 
 
 @dataclass(frozen=True)
@@ -44,13 +52,20 @@ class TurtlesOn(Structure):
             code.assign(following, context.inputs.column("_next")[turtle.row])
             visit(turtle)
 
+        # Most cells have one turtle or none, and a processor can't foresee which.
+        code.branch_if_short(following.differs_from(0), once)
         code.loop(following.differs_from(0), once)
 
 
 def _node_at(context: Context, _model: Value, row: Value) -> Value:
     node = context.node(context.numbers.whole(row).expr)
-    context.code.perform(operations.CHECK_INDEX, node.row, context.inputs.size())
+    if not context.is_in_bounded_code:
+        context.code.perform(operations.CHECK_INDEX, node.row, context.inputs.size())
     return node
+
+
+def _list_of(context: Context, source: Known, *arguments: Value) -> Value:
+    return deferred_list(context, source, arguments, _FIELDS_READ_BY[source.object])
 
 
 def _id_at(context: Context, _model: Value, place: Number) -> Value:
@@ -162,9 +177,11 @@ def _alive(context: Context, turtle: AgentRef) -> Value:
 
 
 INTRINSICS: dict[object, Intrinsic] = {
+    bounded.between: lambda _context, first, end: Between(first, end),
     turtles.bury: _bury,
     turtles.id_at: _id_at,
     turtles.initialise: _initialise,
+    turtles.list_of: _list_of,
     turtles.new_turtle: _new_turtle,
     turtles.node_at: _node_at,
     turtles.partners_of: _partners,

@@ -10,6 +10,7 @@ import inspect
 import linecache
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 
+from allerta.core.bounded import is_bounded
 from allerta.core.compiler.errors import Unsupported
 from allerta.core.compiler.inputs.inputs import Inputs
 from allerta.core.compiler.meaning import instances
@@ -42,6 +43,10 @@ class Translator(Context):
     @property
     def is_in_own_code(self) -> bool:
         return bool(self.code.frames) and self.frame.is_internal
+
+    @property
+    def is_in_bounded_code(self) -> bool:
+        return self.is_in_own_code and is_bounded(self.frame.function.object)
 
     @contextlib.contextmanager
     def entering(self, frame: Frame) -> Iterator[None]:
