@@ -13,6 +13,7 @@ from allerta.core.model_view import ModelView
 from allerta.core.turtles import Turtle
 from allerta.support.errors import InputError
 from allerta.support.memory import require_memory
+from allerta.support.threads import threads_for
 
 
 class ObjectColumn(list[Any]):
@@ -48,6 +49,7 @@ class Columns:
         self.breeds = tuple(dict.fromkeys(breeds))
         self.classes: tuple[type[Agent], ...] = self.node_classes + self.breeds
         self.class_changes = 0
+        self.threads = threads_for(size)  # that compiled code may share its loops among
         self.most_links = 0  # that a table of links has room for
         self._fields_seen = _FieldsSeen(self.classes)
         fields = _shared_fields(self.classes)
@@ -89,6 +91,7 @@ class Columns:
             first = 0 if name in on_nodes else self.size
             self.columns[name] = with_length(self.columns[name], capacity, first)
         self.capacity = capacity
+        self.threads = threads_for(max(self.size, capacity - self.size))
 
     def unbind_kernels(self) -> None:
         """Call this on replacing an array, or changing a fact, that a kernel may be bound to."""

@@ -19,6 +19,7 @@ from allerta.batch.design.plan import Plan
 from allerta.batch.running import worker
 from allerta.batch.running.shipping import pack
 from allerta.support.processes import Guard, kill_with_descendants
+from allerta.support.threads import THREADS_VARIABLE
 
 # Unlike multiprocessing's spawn, this doesn't run the user's script again. It takes the plan before
 # the slow imports, because the sweep can't start the next worker until it has been taken.
@@ -56,14 +57,17 @@ class Started:
 Start = Callable[[], Started]
 
 
-def local_start(plan: Plan) -> Start:
-    """How to start a worker. A fork skips seconds of imports, but is safe only with one thread."""
+def local_start(plan: Plan, threads: int = 1) -> Start:
+    """How to start a worker. A fork skips seconds of imports, but is safe only with one thread.
+
+    `threads` is how many each of the worker's runs may use.
+    """
     if sys.platform == "linux" and threading.active_count() == 1:
-        return lambda: _fork(plan)
-    return fresh_start(pack(plan, with_files=False), None)
+        return lambda: _fork(plan, threads)
+    return fresh_start(pack(plan, with_files=False), None, threads)
 
 
-def _fork(plan: Plan) -> Started:
+def _fork(plan: Plan, threads: int) -> Started:
     ours, theirs = Pipe()
     parent = os.getpid()
     sys.stdout.flush()
@@ -73,6 +77,7 @@ def _fork(plan: Plan) -> Started:
         child = os.fork()
     if child == 0:
         try:
+            os.environ[THREADS_VARIABLE] = str(threads)
             worker.serve(theirs, parent, lambda: plan)
         finally:
             os._exit(1)
@@ -80,7 +85,7 @@ def _fork(plan: Plan) -> Started:
     return Started(psutil.Process(child), ours)
 
 
-def fresh_start(packed: bytes, folder: Path | None) -> Start:
+def fresh_start(packed: bytes, folder: Path | None, threads: int = 1) -> Start:
     """Start workers as new interpreters. They save the plan's input files, if any, in `folder`."""
 
     job = pickle.dumps((packed, folder))
@@ -88,7 +93,7 @@ def fresh_start(packed: bytes, folder: Path | None) -> Start:
     def start() -> Started:
         ours, theirs = Pipe()
         with theirs:
-            process = _new_interpreter(theirs.fileno())
+            process = _new_interpreter(theirs.fileno(), threads)
         # Only Linux can be asked to end a process along with its parent.
         parent = os.getpid() if sys.platform == "linux" else None
         started = Started(process, ours)
@@ -105,9 +110,10 @@ def fresh_start(packed: bytes, folder: Path | None) -> Start:
     return start
 
 
-def _new_interpreter(handle: int) -> subprocess.Popen[bytes]:
+def _new_interpreter(handle: int, threads: int) -> subprocess.Popen[bytes]:
     """One that inherits this end of a connection."""
     options: dict[str, Any] = {"stdin": subprocess.DEVNULL}
+    options["env"] = os.environ | {THREADS_VARIABLE: str(threads)}
     if sys.platform == "win32":
         os.set_handle_inheritable(handle, True)
         options["startupinfo"] = subprocess.STARTUPINFO(lpAttributeList={"handle_list": [handle]})

@@ -17,6 +17,7 @@ from allerta.batch.running.pool import Pool, default_size
 from allerta.batch.running.progress import Progress
 from allerta.batch.running.starting import local_start
 from allerta.core import InputError
+from allerta.support.threads import threads_for_each
 
 LAYOUTS: dict[str, type[Layout]] = {
     "tidy": Tidy,
@@ -136,7 +137,8 @@ class Sweep:
         if self._workers == 0:
             return _InThisProcess(self.plan)
         size = self._workers or default_size()
-        return Pool(local_start(self.plan), size, self._timeout, self.plan.warn)
+        threads = threads_for_each(min(size, self.plan.design.runs))
+        return Pool(local_start(self.plan, threads), size, self._timeout, self.plan.warn)
 
     def _count(self, results: Iterable[Result]) -> None:
         """Add results that have been written to the summaries, and report the first failures."""

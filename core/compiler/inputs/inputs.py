@@ -11,7 +11,7 @@ from allerta.core.compiler.errors import StartOver, Unsupported
 from allerta.core.compiler.inputs import guards
 from allerta.core.compiler.inputs.description import ModelDescription
 from allerta.core.compiler.inputs.guards import Contains, Guard, Lacks, is_still, whether
-from allerta.core.compiler.inputs.origins import MODEL, POPULATION, STREAM, Origin
+from allerta.core.compiler.inputs.origins import MODEL, POPULATION, STREAM, Constant, Origin
 from allerta.core.compiler.ir.nodes import Array, Expr, Var
 from allerta.core.declarations import is_frameworks
 from allerta.core.population import Population
@@ -21,6 +21,7 @@ FindArray = Callable[[Population], NDArray[Any]]
 
 POSITION = STREAM.attribute("position")
 LABELS = POPULATION.attribute("network").attribute("labels")
+_MANY_NODES = 50_000
 _SPARE_ROOM = 4096  # a list's buffer has this many more places than there are agents and links
 
 
@@ -114,6 +115,12 @@ class Inputs:
         is_general: bool = self.model.instance._population.needs_general_kernels
         self.guard(is_still(flag, is_general), once=True)
         return is_general
+
+    def threads(self) -> int:
+        """How many the kernel may use."""
+        threads: int = self.model.instance._population.threads
+        self.guard(is_still(POPULATION.attribute("threads"), threads), once=True)
+        return threads
 
     # Numbers
 
@@ -265,6 +272,13 @@ class Inputs:
         )
         return self._link_array(direction, "weights", "float64") if is_weighted else None
 
+    def count_type(self, direction: Direction) -> str:
+        """A type that holds any node's number of links."""
+        origin = self._network(direction.layer).passed_to(_count_type, Constant(direction.incoming))
+        dtype: str = origin.in_population(self.model.instance._population)
+        self.guard(guards.Equals(origin, dtype), once=True)
+        return dtype
+
     def _link_array(self, direction: Direction, name: str, dtype: str) -> Array:
         layer, incoming = direction.layer, direction.incoming
         origin = self._network(layer)
@@ -318,6 +332,14 @@ class Inputs:
     def all_launch_guards(self) -> list[Guard]:
         lacking = [Lacks(cls, tuple(names)) for cls, names in self._absent.items()]
         return [*lacking, *self.launch_guards]
+
+
+def _count_type(network: Network, incoming: bool) -> str:
+    """A narrow one lets more counts stay in the cache. Small networks rather share a kernel."""
+    if len(network) < _MANY_NODES:
+        return "int32"
+    most = np.diff((network.reverse if incoming else network).offsets).max()
+    return next(dtype for dtype in ("int8", "int16", "int32") if most <= np.iinfo(dtype).max)
 
 
 def _work_list(name: str) -> Origin:

@@ -14,6 +14,7 @@ from allerta.core.compiler.ir.nodes import (
     Const,
     Function,
     If,
+    InParts,
     Leave,
     Load,
     Node,
@@ -68,6 +69,10 @@ class _Printer:
                     self.statements(inner, depth + 1)
                 case Block(inner):
                     self.lines.append(f"{indent}{self._name(statement, 'block')}:")
+                    self.statements(inner, depth + 1)
+                case InParts(part, count, totals, inner):
+                    added = ", ".join(map(text, totals))
+                    self.lines.append(f"{indent}each {text(part)} of {text(count)}, for ({added}):")
                     self.statements(inner, depth + 1)
                 case Leave(block):
                     self.lines.append(f"{indent}leave {self._names[block]}")

@@ -164,6 +164,10 @@ def select(test: Expr, if_true: Operand, if_false: Operand) -> Expr:
     return apply(operations.SELECT, test, if_true, if_false)
 
 
+def smaller(one: Expr, other: Expr) -> Expr:
+    return select(one < other, one, other)
+
+
 def peek(address: Expr, kind: type = int) -> Expr:
     """The word at an address."""
     return apply(operations.PEEK[kind], address)
@@ -239,6 +243,23 @@ class Block(Statement):
 @dataclass(eq=False)
 class Leave(Statement):
     block: Block
+
+
+@dataclass(eq=False)
+class InParts(Statement):
+    """Runs `body` on `count` threads at once, each with its own number in `part`.
+
+    Each has its own copy of all variables, and its changes to them are lost. Only the `totals` are
+    different: those start from 0 in each part, and are added to the kernel's own afterwards.
+    """
+
+    part: Var
+    count: Expr
+    totals: Sequence[Var]
+    body: list[Statement] = field(default_factory=list)
+
+    def children(self) -> Sequence[Node]:
+        return self.count, *self.body
 
 
 @dataclass(eq=False)

@@ -5,7 +5,7 @@ here, so forgetting one costs speed and never gives a wrong result. The runtimes
 the instructions for each operation, in a method of the same name.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -18,18 +18,17 @@ class Operation:
     quick: bool = False  # it takes a few processor cycles
     speculable: bool = False  # it may run, with no harm, in an arm of an `if` that isn't taken
     leaves_columns: bool = False  # it changes no column, unless it is given that column
+    on_any_thread: bool = False  # it has no need of Python, or of Python's lock
 
 
 def _instruction(name: str, variant: str = "", gives: type | None = None) -> Operation:
     """What a processor does in an instruction or two, for any operands."""
-    return Operation(
-        name, variant, gives, never_gives_up=True, pure=True, quick=True, speculable=True
-    )
+    return replace(_checked(name, variant), gives=gives, never_gives_up=True)
 
 
 def _checked(name: str, variant: str = "") -> Operation:
     """The same, but it may give up. In an arm that isn't taken, it knows not to."""
-    return Operation(name, variant, pure=True, quick=True, speculable=True)
+    return Operation(name, variant, pure=True, quick=True, speculable=True, on_any_thread=True)
 
 
 # Machine arithmetic, in which integers wrap round. Both operands have the same type.
@@ -50,13 +49,14 @@ EXACT_FUNCTIONS = {
 # Python's arithmetic. A divisor of 0 would trap, so the caller checks for it first.
 CHECKED = {symbol: _checked("checked", symbol) for symbol in "+-*"}  # gives up on overflow
 DIVIDE_DOWN = {
-    symbol: Operation("divide_down", symbol, never_gives_up=True, pure=True, quick=True)
-    for symbol in ("//", "%")
+    symbol: replace(_instruction("divide_down", symbol), speculable=False) for symbol in ("//", "%")
 }
 # (memo table, *floats). The table only remembers results, so using it counts as pure.
+# Each thread has a table of its own, one after the other.
 MEMO_BITS = 11  # a table has 2 ** MEMO_BITS entries, of up to three words
+MEMO_WORDS = 3 << MEMO_BITS
 LIBM = {
-    name: Operation("libm", name, float, pure=True, speculable=True)
+    name: Operation("libm", name, float, pure=True, speculable=True, on_any_thread=True)
     for name in ("atan2", "cos", "exp", "log", "pow", "sin", "tan", "tanh")
 }
 # (memo table, address, *floats), for a function of NumPy's from floats to a float
@@ -70,7 +70,7 @@ CALL_PYTHON: dict[type, Operation] = {
 GIVE_UP_IF = _checked("give_up_if")
 GIVE_UP_IF_DEAD = _checked("give_up_if_dead")  # the same, for a turtle that must be alive
 NOTHING = _instruction("nothing")  # in place of a check that can't fail
-CHECK_INDEX = Operation("check_index", pure=True, quick=True)  # (index, length)
+CHECK_INDEX = replace(_checked("check_index"), speculable=False)  # (index, length)
 ASK_FOR_ROOM_IF = Operation("ask_for_room_if", pure=True, quick=True)
 TOO_NARROW_IF = _checked("too_narrow_if")
 

@@ -60,7 +60,7 @@ class Choice:
         return as_number(context.code.branch(eligible, holds, lambda: FALSE)).expr
 
     def members(self, context: Context) -> RowSet:
-        return select_rows(context, self.span, "picked", lambda row: self.picks(context, row))
+        return select_rows(context, self.span, "picked", self.picks)
 
     def count(self, context: Context) -> Var:
         """Unlike `members`, this uses no working array, so it can be done inside an `ask`."""

@@ -137,11 +137,11 @@ def _one_of(translator: Translator, model: Value, where: Value = NONE) -> Value:
 def _sift_everybody(translator: Translator, _model: Value, rows: RawArray, sieve: Value) -> Value:
     """As for an ask, a set is made first, which takes several turtles at a time."""
 
-    def is_wanted(row: Expr) -> Expr:
-        turtle = translator.turtle(row)
+    def is_wanted(inner: Translator, row: Expr) -> Expr:
+        turtle = inner.turtle(row)
         # What a dead turtle has left in its row is harmless to look at.
-        passes = truth(translator, translator.call(sieve, [Number(turtle.row, int)]))
-        return agents.is_alive(translator, turtle) & passes
+        passes = truth(inner, inner.call(sieve, [Number(turtle.row, int)]))
+        return agents.is_alive(inner, turtle) & passes
 
     span = Span.of_turtles(translator)
     translator.asks_inside += 1  # for working arrays of its own
@@ -149,7 +149,7 @@ def _sift_everybody(translator: Translator, _model: Value, rows: RawArray, sieve
         wanted = select_rows(translator, span, "sifted", is_wanted)
     finally:
         translator.asks_inside -= 1
-    return translator.code.number(wanted.write_out(translator, rows.array, span.first), int)
+    return translator.code.number(wanted.write_out(translator, rows.array, 0, span.first), int)
 
 
 def _agents(translator: Translator, model: Value) -> Value:

@@ -7,11 +7,14 @@ import functools
 import operator
 from dataclasses import dataclass
 
-from allerta.core.compiler.ir.nodes import Expr, Var, select, to_int
+from allerta.core.compiler.ir.nodes import Expr, Var, select, smaller, to_int
+from allerta.core.compiler.ir.parts import Independence, Part, in_parts
 from allerta.core.compiler.loops.choosing import Choice, act
+from allerta.core.compiler.loops.rows import RowList
 from allerta.core.compiler.loops.tallies import Summing, Tally
-from allerta.core.compiler.loops.trials import try_out
+from allerta.core.compiler.loops.trials import independence_of, try_out
 from allerta.core.compiler.meaning import agents
+from allerta.core.compiler.meaning.framework import skip_draws
 from allerta.core.compiler.meaning.values import NONE, Value
 from allerta.core.compiler.reading.translator import Translator
 
@@ -82,38 +85,76 @@ class Request:
     # The loops themselves
 
     def _write_loops(self, translator: Translator, acted: Var) -> None:
-        code, choice = translator.code, self.choice
+        code, free = translator.code, self._independence(translator)
+        threads = translator.inputs.threads() if free else 1
+        draws, totals = (free.draws, [acted, *free.totals]) if free else (0, [])
+        must_shuffle = self.shuffle and not (free and draws == 0)
+        # Threads can place their draws only once they know how many agents come before their own.
+        must_list = must_shuffle or self.at_most is not None or (threads > 1 and draws > 0)
 
-        def act_if(picked: Expr, row: Expr) -> None:
-            code.increase(acted, to_int(picked))
-            code.branch(picked, lambda: self._act(translator, row))
+        if not must_list and self._can_pick_while_acting(translator):
+            with in_parts(code, self.choice.span.length, threads, totals) as part:
+                self._pick_and_act(translator, part, acted)
+        elif must_shuffle or self.at_most is not None:
+            chosen = self._in_turn(translator)
+            with in_parts(code, chosen.end, threads, totals) as part:
+                if threads > 1:
+                    skip_draws(translator, part.start * draws)
+                self._act_in_turn(translator, RowList(chosen.places, part.start, part.stop), acted)
+        else:
+            members = self.choice.members(translator)
+            with in_parts(code, members.span.length, threads, totals) as part:
+                if threads > 1 and draws:
+                    earlier = members.within(0, part.first_word).count(translator)
+                    skip_draws(translator, earlier * draws)
+                self._act_in_turn(translator, members.listed(translator, part), acted)
 
-        def pick_and_act(place: Expr) -> None:
-            row = translator.node(choice.span.row(place)).row
-            act_if(choice.picks(translator, row), row)
+        if threads > 1:
+            skip_draws(translator, acted * draws)
+        if self.shuffle and not must_shuffle:
+            skip_draws(translator, select(acted > 0, acted - 1, 0))
 
-        def act_if_alive(turn: Expr) -> None:
-            agent = choice.agent(translator, choice.span.row(chosen.places[turn]))
-            act_if(agents.is_alive(translator, agent), agent.row)
+    def _independence(self, translator: Translator) -> Independence | None:
+        """This takes a trial, which only threads or the saving of a shuffle can repay."""
+        may_save_a_shuffle = self.shuffle and not self.choice.scope.on_turtles
+        if self.at_most is None and (may_save_a_shuffle or translator.inputs.threads() > 1):
+            return independence_of(translator, self._act)
+        return None
 
-        if self._can_pick_while_acting(translator):
-            code.count(0, choice.span.length, pick_and_act)
-            return
-        chosen = choice.members(translator).listed(translator)
+    def _in_turn(self, translator: Translator) -> RowList:
+        members = self.choice.members(translator)
+        chosen = members.listed(translator, Part.whole(members.span.length))
         if self.shuffle:
             chosen.shuffle(translator)
-        turns = chosen.length
-        if self.at_most is not None:
-            turns = code.let(select(turns < self.at_most, turns, self.at_most))
-        code.count(0, turns, act_if_alive)
+        if self.at_most is None:
+            return chosen
+        return chosen._replace(end=translator.code.let(smaller(chosen.end, self.at_most)))
+
+    def _act_in_turn(self, translator: Translator, chosen: RowList, acted: Var) -> None:
+        def act_if_alive(turn: Expr) -> None:
+            agent = self.choice.agent(translator, self.choice.span.row(chosen.places[turn]))
+            self._act_if(translator, agents.is_alive(translator, agent), agent.row, acted)
+
+        translator.code.count(chosen.start, chosen.end, act_if_alive)
+
+    def _pick_and_act(self, translator: Translator, part: Part, acted: Var) -> None:
+        def act_if_picked(place: Expr) -> None:
+            row = translator.node(self.choice.span.row(place)).row
+            self._act_if(translator, self.choice.picks(translator, row), row, acted)
+
+        translator.code.count(part.start, part.stop, act_if_picked)
+
+    def _act_if(self, translator: Translator, is_picked: Expr, row: Expr, acted: Var) -> None:
+        translator.code.increase(acted, to_int(is_picked))
+        translator.code.branch(is_picked, lambda: self._act(translator, row))
 
     def _can_pick_while_acting(self, translator: Translator) -> bool:
         """If no agent can affect who else is picked, one pass does both, often many at a time."""
-        if self.shuffle or self.at_most is not None:
-            return False
         if self.choice.where == NONE and not self.choice.scope.on_turtles:
             return True
-        return (
-            try_out(translator, self.choice.picks).only_looks_at_its_agent
-            and try_out(translator, self._act).stays_on_its_agent
-        )
+        picking = try_out(translator, self.choice.picks)
+        if not picking.only_looks_at_its_agent or picking.effects.needs_own_thread:
+            return False
+        acting = try_out(translator, self._act)
+        leaves_the_choice = picking.effects.reads_model.isdisjoint(acting.effects.changes_model)
+        return acting.stays_on_its_agent and leaves_the_choice

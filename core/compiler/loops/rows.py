@@ -1,18 +1,19 @@
 """Loops over many rows at once, which are the same in every kernel."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from allerta.core.compiler.inputs.inputs import Direction
 from allerta.core.compiler.ir import operations
-from allerta.core.compiler.ir.nodes import Array, Const, Expr, Operand, Var, apply
+from allerta.core.compiler.ir.nodes import Array, Const, Expr, Operand, Var, apply, as_expr
+from allerta.core.compiler.ir.parts import Independence, Part, in_parts
+from allerta.core.compiler.loops.trials import SomeContext, independence_of
 from allerta.core.compiler.meaning.context import Context
 from allerta.core.compiler.meaning.framework import advance_stream
+from allerta.support.threads import MOST_THREADS
 
-_PLACES_AT_ONCE = 8
-_LINKS_AT_ONCE = 16
-_LINKS_IN_A_BATCH = 1024
+PLACES_AT_ONCE = 8
 
 
 class Span(NamedTuple):
@@ -33,11 +34,6 @@ class Span(NamedTuple):
     def row(self, place: Expr) -> Expr:
         return place if self.first == Const(0) else self.first + place
 
-    @property
-    def words(self) -> Expr:
-        """How many 64-bit words a set of its places takes."""
-        return (self.length >> 6) + 1
-
 
 @dataclass(frozen=True)
 class RowSet:
@@ -45,6 +41,7 @@ class RowSet:
 
     span: Span
     word: Callable[[Expr], Expr]
+    only_words: tuple[Expr, Expr] | None = None  # the first, and that after the last
 
     @classmethod
     def stored_in(cls, words: Array, span: Span) -> "RowSet":
@@ -56,56 +53,67 @@ class RowSet:
     def differing_from(self, other: "RowSet") -> "RowSet":
         return RowSet(self.span, lambda index: self.word(index) ^ other.word(index))
 
+    def within(self, first_word: Operand, end_word: Expr) -> "RowSet":
+        return RowSet(self.span, self.word, (as_expr(first_word), end_word))
+
     def store(self, context: Context, words: Array) -> None:
-        with context.code.for_range(0, self.span.words) as index:
+        with self._each_word(context) as index:
             context.code.store(words, index, self.word(index))
 
     def count(self, context: Context) -> Var:
         total = context.code.variable("total", 0)
-        with context.code.for_range(0, self.span.words) as index:
+        with self._each_word(context) as index:
             context.code.increase(total, apply(operations.COUNT_BITS, self.word(index)))
         return total
 
-    def listed(self, context: Context) -> "RowList":
-        purpose = f"rows {context.asks_inside}"
-        places = context.inputs.scratch(purpose, "int32", lambda rows: rows + _PLACES_AT_ONCE)
-        return RowList(places, self.write_out(context, places))
+    def listed(self, context: Context, part: Part) -> "RowList":
+        """Those in one thread's part."""
+        purpose, spare = f"rows {context.asks_inside}", PLACES_AT_ONCE * MOST_THREADS
+        places = context.inputs.scratch(purpose, "int32", lambda rows: rows + spare)
+        start = context.code.let(part.start + part.number * PLACES_AT_ONCE)
+        own = self.within(part.first_word, part.end_word)
+        return RowList(places, start, own.write_out(context, places, start))
 
-    def write_out(self, context: Context, items: Array, first: Operand = 0) -> Var:
-        """Store each place, counted from `first`, and give their number.
+    def write_out(self, context: Context, items: Array, start: Operand, first: Operand = 0) -> Var:
+        """Store each place plus `first` from `start` on, and give the end of what was stored.
 
         To spare the processor wrong guesses it stores several at once, and so a few too many.
         """
         code = context.code
-        count = code.variable("count", 0)
+        end = code.variable("end", start)
         bits, place = code.variable("bits", 0), code.variable("place", 0)
 
         def store_some(word_start: Expr) -> None:
-            for _ in range(_PLACES_AT_ONCE):
+            for _ in range(PLACES_AT_ONCE):
                 code.store(items, place, word_start + apply(operations.LOWEST_BIT, bits))
                 code.increase(place, 1)
                 code.assign(bits, bits & (bits - 1))  # without its lowest bit
 
-        with code.for_range(0, self.span.words) as index:
+        with self._each_word(context) as index:
             code.assign(bits, self.word(index))
-            code.assign(place, count)
-            code.increase(count, apply(operations.COUNT_BITS, bits))
+            code.assign(place, end)
+            code.increase(end, apply(operations.COUNT_BITS, bits))
             store_some(index * 64 + first)
-            with code.while_(place < count):
+            with code.while_(place < end):
                 store_some(index * 64 + first)
-        return count
+        return end
+
+    def _each_word(self, context: Context) -> AbstractContextManager[Var]:
+        every_word = Const(0), Part.whole(self.span.length).end_word
+        return context.code.for_range(*(self.only_words or every_word))
 
 
 class RowList(NamedTuple):
     """Places in some order. An ask's lists share one array, so only the latest can be used."""
 
     places: Array
-    length: Expr
+    start: Expr
+    end: Expr
 
     def shuffle(self, context: Context) -> None:
-        """What `Stream.shuffle` does."""
+        """What `Stream.shuffle` does, for a list that starts at 0."""
         code, places = context.code, self.places
-        last = code.variable("last", self.length - 1)
+        last = code.variable("last", self.end - 1)
         with code.while_(last > 0):
             other = code.let(apply(operations.BELOW, advance_stream(context), last + 1))
             at_last, at_other = code.let(places[last]), code.let(places[other])
@@ -124,52 +132,26 @@ def _word_count(rows: int) -> int:
 
 
 def select_rows(
-    context: Context, span: Span, purpose: str, holds: Callable[[Expr], Expr]
+    context: SomeContext, span: Span, purpose: str, holds: Callable[[SomeContext, Expr], Expr]
 ) -> RowSet:
     """The set of those for whose row `holds` writes a test that is true."""
-    code = context.code
+    code, threads = context.code, context.inputs.threads()
+    if threads > 1 and independence_of(context, holds) != Independence(totals=[], draws=0):
+        threads = 1
     # Marks of one byte come first, because a processor can work out many of those at once.
     marks = context.inputs.scratch(
         f"marks {context.asks_inside}", "uint8", lambda rows: 64 * _word_count(rows)
     )
-    code.count(0, span.length, lambda place: code.store(marks, place, holds(span.row(place))))
+    words = words_for(context, f"{purpose} {context.asks_inside}")
+    packed = RowSet(span, lambda index: apply(operations.PACK_BITS, marks, index * 64))
     if context.model.breeds:  # a longer span may have left marks in the rest of the last word
         with code.for_range(span.length, span.length + 64) as place:
             code.store(marks, place, 0)
-    words = words_for(context, f"{purpose} {context.asks_inside}")
-    RowSet(span, lambda index: apply(operations.PACK_BITS, marks, index * 64)).store(context, words)
+
+    def mark(place: Expr) -> None:
+        code.store(marks, place, holds(context, span.row(place)))
+
+    with in_parts(code, span.length, threads) as part:
+        code.count(part.start, part.stop, mark)
+        packed.within(part.first_word, part.end_word).store(context, words)
     return RowSet.stored_in(words, span)
-
-
-def add_to_neighbors(
-    context: Context, members: RowSet, direction: Direction, totals: Array, amount: int
-) -> None:
-    """Add `amount` to the total of every neighbour of every member.
-
-    A loop over one agent's few links ends in a wrong guess by the processor. So the links are first
-    copied into one long batch, 16 at a time whatever their number, and that is looped over instead.
-    """
-    code, inputs, nodes = context.code, context.inputs, members.listed(context)
-    offsets, targets = inputs.offsets(direction), inputs.targets(direction)
-    batch = inputs.scratch("links", "int32", lambda _rows: _LINKS_IN_A_BATCH + _LINKS_AT_ONCE)
-
-    def add_to_each(neighbors: Array, first: Expr, end: Expr) -> None:
-        with code.for_range(first, end) as link:
-            neighbor = code.let(neighbors[link])
-            code.store(totals, neighbor, totals[neighbor] + amount)
-
-    done = code.variable("done", 0)
-    with code.while_(done < nodes.length):
-        batched = code.variable("batched", 0)
-        with code.while_((done < nodes.length) & (batched < _LINKS_IN_A_BATCH)):
-            node = code.let(nodes.places[done])
-            first, end = code.let(offsets[node]), code.let(offsets[node + 1])
-            code.increase(done, 1)
-            stays_inside = first + _LINKS_AT_ONCE <= offsets[inputs.size()]
-            choice = code.if_else((end - first <= _LINKS_AT_ONCE) & stays_inside)
-            with code.inside(choice.if_true):
-                code.perform(operations.COPY, batch, batched, targets, first, _LINKS_AT_ONCE)
-                code.increase(batched, end - first)
-            with code.inside(choice.if_false):
-                add_to_each(targets, first, end)
-        add_to_each(batch, Const(0), batched)

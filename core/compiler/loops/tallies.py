@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from allerta.core.compiler.inputs.inputs import Direction
 from allerta.core.compiler.ir.effects import Effects
 from allerta.core.compiler.ir.nodes import Array, Expr
-from allerta.core.compiler.loops import rows
+from allerta.core.compiler.loops import rows, spreading
 from allerta.core.compiler.loops.rows import RowSet, Span
 from allerta.core.compiler.loops.trials import try_out
 from allerta.core.compiler.meaning import prelude
@@ -35,7 +35,7 @@ class Tally:
     direction: Direction
 
     def is_safe(self, translator: Translator, acting: Effects) -> bool:
-        """Whether each neighbour adds 0 or 1, by its own fields alone, which the ask leaves be."""
+        """Whether each neighbour adds 0 or 1, by fields and globals that the ask leaves be."""
         terms: list[Value] = []
 
         def look(trial: Translator, row: Expr) -> None:
@@ -46,7 +46,7 @@ class Tally:
         return (
             all(is_number(term, bool) or term == number(1) for term in terms)
             and looking.only_looks_at_its_agent
-            and not looking.effects.reads_model
+            and looking.effects.reads_model.isdisjoint(acting.changes_model)
             and not acting.may_write_any_field
             and looking.effects.read_fields().isdisjoint(acting.written_fields())
         )
@@ -54,10 +54,10 @@ class Tally:
     def members(self, translator: Translator, place: int) -> RowSet:
         """The set of those who count. `place` tells the tallies of one ask apart."""
 
-        def counts(row: Expr) -> Expr:
-            with translator.entering(self._frame()):
-                added = translator.call_own(prelude.plain_sum, self._over_one(translator, row))
-            return truth(translator, added)
+        def counts(inner: Translator, row: Expr) -> Expr:
+            with inner.entering(self._frame()):
+                added = inner.call_own(prelude.plain_sum, self._over_one(inner, row))
+            return truth(inner, added)
 
         return rows.select_rows(translator, Span.of_nodes(translator), f"counted {place}", counts)
 
@@ -67,18 +67,17 @@ class Tally:
         It is kept from ask to ask, along with the set that it was made from. So if few agents have
         joined or left the set since, only their links are followed.
         """
-        code, inputs, name = translator.code, translator.inputs, f"tally {place} {self.direction}"
-        totals = inputs.scratch(name, "int32", lambda rows: rows, of_links=True)
+        code, name = translator.code, f"tally {place} {self.direction}"
+        totals = spreading.totals_for(translator, name, self.direction)
         kept = rows.words_for(translator, f"{name} of", of_links=True)
         before = RowSet.stored_in(kept, members.span)
 
         def follow(followed: RowSet, amount: int) -> None:
             back = self.direction.turned_round()
-            rows.add_to_neighbors(translator, followed, back, totals, amount)
+            spreading.add_to_neighbors(translator, followed, back, totals, amount)
 
         def afresh() -> None:
-            with code.for_range(0, inputs.size()) as row:
-                code.store(totals, row, 0)
+            spreading.clear(translator, totals)
             follow(members, 1)
 
         def by_changes() -> None:

@@ -5,6 +5,7 @@ minutes over a long kernel; here Numba only passes the arguments, optimises, and
 """
 
 import contextlib
+import copy
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
@@ -16,7 +17,7 @@ from numba.extending import intrinsic
 from allerta.core.compiler import errors
 from allerta.core.compiler.ir import effects, layout, nodes, operations
 from allerta.core.compiler.ir.effects import can_run_without_branches
-from allerta.core.compiler.machine import python_runtime, runtime
+from allerta.core.compiler.machine import python_runtime, runtime, threads
 from allerta.core.compiler.machine.runtime import BOOL, FLOAT, INT, REASONS
 from allerta.support.native import machine_code, source_of
 
@@ -45,7 +46,7 @@ def native_function(
         exec(f"def kernel({names}): return body(({names}))", space)
         return space["kernel"]
 
-    modules = (python_runtime, runtime, effects, errors, layout, operations, nodes)
+    modules = (python_runtime, runtime, threads, effects, errors, layout, operations, nodes)
     key = "\n".join([listing, source_of(__name__), *(source_of(one.__name__) for one in modules)])
     return machine_code("kernel", build, f"({', '.join(takes)},)", key)
 
@@ -66,11 +67,22 @@ class _Shared:
             seen |= used
         self._arguments = {argument: place for place, argument in enumerate(function.arguments)}
 
+    def for_a_part(self) -> "_Shared":
+        """A thread has its own copy of every variable, and calls no subroutine."""
+        own = copy.copy(self)
+        own.places = {}
+        return own
+
     def alias_tag(self, module: ir.Module, array: nodes.Array) -> ir.MDValue:
         """Tells LLVM that a store to one array changes no other, so that it needn't load again."""
         root = module.add_metadata(["arrays"])
         own = module.add_metadata([f"array {self._arguments[array]}", root, INT(0)])
         return module.add_metadata([own, own, INT(0)])
+
+
+def _word(builder: ir.IRBuilder, words: ir.Value, place: int, kind: ir.Type) -> ir.Value:
+    """The address of one of some words, as the place for a value of this kind."""
+    return builder.bitcast(builder.gep(words, [INT(place)]), kind.as_pointer())
 
 
 def _names_in(code: Iterable[nodes.Node]) -> dict[nodes.Node, None]:
@@ -128,7 +140,10 @@ class _Lowering:
             functions[subroutine].attributes.add("noinline")
             inner = ir.IRBuilder(functions[subroutine].append_basic_block("entry"))
             _Lowering(self.context, inner, self.shared).subroutine(subroutine)
-        status = builder.call(functions[subroutine], [self.table])
+        self.leave_unless_0(builder.call(functions[subroutine], [self.table]))
+
+    def leave_unless_0(self, status: ir.Value) -> None:
+        builder = self.builder
         returned = builder.append_basic_block("returned")
         switch = builder.switch(status, returned)
         for number, reason in enumerate(REASONS, start=1):
@@ -150,6 +165,65 @@ class _Lowering:
         for reason, block in self.runtime.exits.items():
             builder.position_at_end(block)
             builder.ret(INT(REASONS.index(reason) + 1))
+
+    def in_parts(self, statement: nodes.InParts) -> None:
+        """A part's words are its status, as a subroutine's, and then all that its code names."""
+        builder = self.builder
+        names = list(_names_in([statement.part, *statement.totals, *statement.body]))
+        function = ir.Function(
+            builder.module, threads.THREADS_FUNCTION, builder.module.get_unique_name("part")
+        )
+        function.linkage = "internal"
+        function.attributes.add("noinline")
+        inner = ir.IRBuilder(function.append_basic_block("entry"))
+        _Lowering(self.context, inner, self.shared.for_a_part()).part(statement, names)
+        status = cgutils.alloca_once_value(builder, INT(0))
+
+        def fill(words: ir.Value, number: ir.Value) -> None:
+            for place, name in enumerate(names, start=1):
+                if name is statement.part:
+                    value = number
+                else:
+                    value = INT(0) if name in statement.totals else self.value(name)
+                builder.store(value, _word(builder, words, place, value.type))
+
+        def collect(words: ir.Value) -> None:
+            own = builder.load(words)
+            has_failed = builder.icmp_signed("!=", own, INT(0))
+            builder.store(builder.select(has_failed, own, builder.load(status)), status)
+            for total in statement.totals:
+                share = builder.load(_word(builder, words, 1 + names.index(total), INT))
+                added = self.runtime.checked("+", self.value(total), share)
+                builder.store(added, self.variable(total))
+
+        count = self.value(statement.count)
+        with self.giving_up_afterwards():  # once all the threads have ended
+            threads.run_on_threads(builder, function, count, 1 + len(names), fill, collect)
+        self.leave_unless_0(builder.load(status))
+
+    def part(self, statement: nodes.InParts, names: Sequence[nodes.Node]) -> None:
+        builder, words = self.builder, threads.own_words(self.builder)
+        body = builder.append_basic_block("body")
+        builder.branch(body)
+        builder.position_at_end(body)
+        for place, name in enumerate(names, start=1):
+            if isinstance(name, nodes.Array):
+                self.arrays[name] = builder.load(
+                    _word(builder, words, place, self.pointer_type(name))
+                )
+            elif isinstance(name, nodes.Var):
+                given = builder.load(_word(builder, words, place, _LLVM_TYPES[name.type]))
+                builder.store(given, self.variable(name))
+        self.runtime.thread = self.value(statement.part)
+        self.run(statement.body)
+        for total in statement.totals:
+            builder.store(self.value(total), _word(builder, words, 1 + names.index(total), INT))
+        builder.store(INT(0), words)
+        threads.end_thread(builder)
+        for reason, block in self.runtime.exits.items():
+            builder.position_at_end(block)
+            builder.store(INT(REASONS.index(reason) + 1), words)
+            threads.end_thread(builder)
 
     def pointer_type(self, array: nodes.Array) -> ir.Type:
         dtype = "int64" if array.dtype == "object" else array.dtype  # the objects' addresses
@@ -187,6 +261,8 @@ class _Lowering:
                     builder.position_at_end(end)
                 case nodes.Call(subroutine):
                     self.call(subroutine)
+                case nodes.InParts():
+                    self.in_parts(statement)
                 case nodes.Leave(block):
                     builder.branch(self.block_ends[block])
                     builder.position_at_end(builder.append_basic_block("unreached"))

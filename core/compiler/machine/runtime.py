@@ -11,7 +11,7 @@ from numba import types
 from numba.core import cgutils
 
 from allerta.core.compiler.errors import ORDINARY_ERRORS, GaveUp, NeedsRoom, TooNarrow
-from allerta.core.compiler.ir.operations import MEMO_BITS
+from allerta.core.compiler.ir.operations import MEMO_BITS, MEMO_WORDS
 from allerta.support import splitmix
 
 BOOL, INT, FLOAT = ir.IntType(1), ir.IntType(64), ir.DoubleType()
@@ -51,6 +51,7 @@ class Runtime:
         self.mask: ir.Value | None = None  # in code without branches: whether this really runs
         self.trouble: ir.Value | None = None  # and there: whether to give up afterwards
         self.is_in_a_simple_loop = False  # which may run on several agents at once
+        self.thread: ir.Value = INT(0)  # the number of the one that runs this code
         self.exits: dict[Reason, ir.Block] = {}
         self._on_error: ir.Block | None = None
 
@@ -228,7 +229,8 @@ class Runtime:
         builder, words = self.builder, len(keys) + 1
         mixed = keys[0] if len(keys) == 1 else builder.add(builder.lshr(keys[0], INT(7)), keys[1])
         slot = builder.lshr(builder.mul(mixed, INT(splitmix.STRIDE)), INT(64 - MEMO_BITS))
-        entry = builder.gep(memo, [builder.mul(slot, INT(words))])
+        own_table = builder.gep(memo, [builder.mul(self.thread, INT(MEMO_WORDS))])
+        entry = builder.gep(own_table, [builder.mul(slot, INT(words))])
         return [builder.gep(entry, [INT(word)]) for word in range(words)]
 
     def call_python(self, gives: str, address: ir.Value, *numbers: ir.Value) -> ir.Value:

@@ -7,12 +7,15 @@ those to links from the pages that were saved as they were first written.
 """
 
 import sys
+from collections import defaultdict
+from collections.abc import Sequence
 
 from allerta.core.compiler.inputs.inputs import POSITION, Home, Inputs
 from allerta.core.compiler.ir import operations
 from allerta.core.compiler.ir.builder import Builder
 from allerta.core.compiler.ir.effects import effects_of
 from allerta.core.compiler.ir.nodes import Apply, Assign, Const, Expr, Statement, Var, apply, walk
+from allerta.core.compiler.ir.parts import in_parts
 from allerta.core.compiler.machine import journal
 from allerta.core.storage import is_int_enum
 
@@ -30,9 +33,7 @@ def as_transaction(
         journal.undo(undo, inputs)
     effects = effects_of([*body, *commit.body])
     if effects.may_give_up:
-        for field in sorted(effects.written_fields()):
-            if inputs.model.column_types[field] != "object":  # which is in the journal
-                _back_up(begin, undo, inputs, field)
+        _back_up(begin, undo, inputs, sorted(effects.written_fields()))
     _restore_pages(begin, undo, inputs)
     assert effects.changes_model.issubset(inputs.homes), "a changed global would be lost"
     for variable, home in inputs.homes.items():
@@ -44,17 +45,25 @@ def as_transaction(
     return [*begin.body, *body, *commit.body], undo.body
 
 
-def _back_up(begin: Builder, undo: Builder, inputs: Inputs, field: str) -> None:
-    """The copy covers only the rows that can have the field."""
-    model, column = inputs.model, inputs.column(field)
-    on_nodes = any(field in agent._fields for agent in model.node_classes)
-    on_turtles = any(field in breed._fields for breed in model.breeds)
-    first = Const(0) if on_nodes else inputs.size()
-    end = inputs.size() + inputs.turtle_rows() if on_turtles else inputs.size()
-    count = begin.let(end - first)
-    copy = inputs.backup(field, on_nodes, on_turtles)
-    begin.perform(operations.COPY, copy, 0, column, first, count)
-    undo.perform(operations.COPY, column, first, copy, 0, count)
+def _back_up(begin: Builder, undo: Builder, inputs: Inputs, fields: Sequence[str]) -> None:
+    """A copy covers only the rows that can have the field."""
+    model = inputs.model
+    by_rows: defaultdict[tuple[bool, bool], list[str]] = defaultdict(list)
+    for field in fields:
+        if model.column_types[field] != "object":  # which is in the journal
+            on_nodes = any(field in agent._fields for agent in model.node_classes)
+            on_turtles = any(field in breed._fields for breed in model.breeds)
+            by_rows[on_nodes, on_turtles].append(field)
+    for (on_nodes, on_turtles), alike in by_rows.items():
+        first = Const(0) if on_nodes else inputs.size()
+        end = inputs.size() + inputs.turtle_rows() if on_turtles else inputs.size()
+        count = begin.let(end - first)
+        with in_parts(begin, count, inputs.threads()) as part:
+            start, length = part.start, part.stop - part.start
+            for field in alike:
+                column, copy = inputs.column(field), inputs.backup(field, on_nodes, on_turtles)
+                begin.perform(operations.COPY, copy, start, column, first + start, length)
+                undo.perform(operations.COPY, column, first, copy, 0, count)
 
 
 def _restore_pages(begin: Builder, undo: Builder, inputs: Inputs) -> None:

@@ -230,7 +230,7 @@ class Arithmetic:
         return self.code.number(apply(operations.UFUNC, memo, address, *reals), float)
 
     def _memo(self, name: str) -> Array:
-        words = 3 << operations.MEMO_BITS
+        words = operations.MEMO_WORDS * self.inputs.threads()
         return self.inputs.scratch(f"results of {name}", "int64", lambda _rows: words)
 
     def call_python(

@@ -2,6 +2,7 @@
 
 import abc
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Self
 
 from allerta.core.compiler.errors import Unsupported
 from allerta.core.compiler.inputs.inputs import Inputs
@@ -45,6 +46,10 @@ class Context(abc.ABC):
     @abc.abstractmethod
     def is_in_bounded_code(self) -> bool:
         """Whether it is one of those in which no integer can overflow."""
+
+    @abc.abstractmethod
+    def for_trial(self) -> Self:
+        """One at the same point, whose code is only looked at and then thrown away."""
 
     def call_own(self, function: Callable[..., object], *arguments: Value) -> Value:
         """Call one of Allerta's functions that is written in the compiled subset."""

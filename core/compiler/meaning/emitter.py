@@ -86,6 +86,9 @@ class Emitter(Builder):
         trial.frames, trial.locals = list(self.frames), dict(self.locals)
         return trial
 
+    def has_the_locals_of(self, trial: Emitter) -> bool:
+        return self._alive(self.locals) == self._alive(trial.locals)
+
     def number(self, expr: Operand, kind: type) -> Number:
         """Evaluate a number now."""
         return Number(self.let(expr), kind)

@@ -6,13 +6,16 @@ from allerta.core.agent import Agent
 from allerta.core.compiler.errors import Unsupported
 from allerta.core.compiler.inputs.inputs import LABELS, Direction
 from allerta.core.compiler.ir import operations
-from allerta.core.compiler.ir.nodes import Var, apply
+from allerta.core.compiler.ir.nodes import Expr, Var, apply
 from allerta.core.compiler.meaning.context import Context, Intrinsic
 from allerta.core.compiler.meaning.link_tables import Table
 from allerta.core.compiler.meaning.neighbors import Links, Neighbors
 from allerta.core.compiler.meaning.partners import partners, weighted_partners
 from allerta.core.compiler.meaning.values import NONE, AgentRef, Known, Number, Object, Value
 from allerta.core.stream import Stream
+from allerta.support import splitmix
+
+_STRIDE = splitmix.STRIDE - 2**64  # the same bits, as a signed integer
 
 
 def advance_stream(context: Context) -> Var:
@@ -20,6 +23,10 @@ def advance_stream(context: Context) -> Var:
     position = context.inputs.position()
     context.code.assign(position, apply(operations.ADVANCE, position))
     return position
+
+
+def skip_draws(context: Context, count: Expr) -> None:
+    context.code.increase(context.inputs.position(), count * _STRIDE)
 
 
 def _random(context: Context, stream: Value) -> Value:

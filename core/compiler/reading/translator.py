@@ -9,6 +9,7 @@ import functools
 import inspect
 import linecache
 from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import Self
 
 from allerta.core.bounded import is_bounded
 from allerta.core.compiler.errors import Unsupported
@@ -56,8 +57,7 @@ class Translator(Context):
         finally:
             self.code.frames.pop()
 
-    def for_trial(self) -> Translator:
-        """A translator at the same point, whose code is only looked at and then thrown away."""
+    def for_trial(self) -> Self:
         trial = copy.copy(self)
         trial.code = self.code.for_trial()
         return trial
