@@ -12,18 +12,26 @@ from pathlib import Path
 
 # One thread for everybody; set before NumPy loads.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", NUMBA_NUM_THREADS="1")
+os.environ["ALLERTA_THREADS"] = "1"
 
+import edits
 import idioms
 import lattices
 import moving
+import one_large_run
 import page
 import reading
 import scale
+import standard.timing
 import stepping
 import sweeps
 
 PARTS = {
+    "standard": standard.timing.report,
     "stepping": stepping.report,
+    "edits": edits.report,
+    "threads": one_large_run.report,
+    "starting": sweeps.report_starting,
     "sweeps": sweeps.report,
     "cores": sweeps.report_cores,
     "scale": scale.report,

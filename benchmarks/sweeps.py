@@ -8,7 +8,7 @@ import pandas as pd
 from processes import allerta, python
 from tables import figure, ratios, spread, table
 
-ROUNDS = 3
+ROUNDS, STARTING_ROUNDS = 3, 7
 PLAIN_MESA = Path(__file__).with_name("plain_mesa.py")
 
 
@@ -37,9 +37,22 @@ def report_cores() -> None:
     print(f"60,000 runs: {spread(one)} s on one core, {spread(two)} s on two.")
     print(f"Gain from the second core: {spread(ratios(one, two))}")
 
+
+def report_starting() -> None:
+    """Short commands with a warm cache, against the imports that no command can do without."""
+    commands = {"`allerta run`": "run", "the reference sweep": "sweep"}
+    floor, times = [], {name: [] for name in commands}
+    for _ in range(1 + STARTING_ROUNDS):
+        floor.append(python("-c", "import mesa, numba")[0])
+        for name, command in commands.items():
+            times[name].append(allerta(command, "--seed", 1)[0])
+    rows = [  # without the first round, which has filled the cache
+        [name, spread(each[1:]), spread(ratios(each, floor)[1:])] for name, each in times.items()
+    ]
+    table(["", "Seconds", "Times `import mesa, numba`"], rows)
     with tempfile.TemporaryDirectory() as cache:
-        cold, warm = (allerta("run", "--steps", 2, ALLERTA_CACHE=cache)[0] for _ in range(2))
-    print(f"`allerta run`: {figure(cold)} s with an empty cache, {figure(warm)} s with a warm one.")
+        cold, _ = allerta("run", "--seed", 1, ALLERTA_CACHE=cache)
+    print(f"`allerta run` with an empty cache: {figure(cold)} s")
     print(f"`allerta --help`: {figure(allerta('--help')[0])} s")
 
 

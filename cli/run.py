@@ -23,6 +23,7 @@ from allerta.cli.common import (
 )
 from allerta.cli.one_run import model_and_file, naming_the_seed, plan_of, say_the_end
 from allerta.cli.pictures import checked_picture, save_figure
+from allerta.cli.starting import import_for_good
 from allerta.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -52,6 +53,7 @@ def run(
 ) -> None:
     """Run a model once, and write its metrics at every step as CSV."""
     picture = checked_picture(plot, overwrite) if plot else None
+    import_for_good("allerta.batch")
     from allerta.batch.design.provenance import input_files
     from allerta.batch.results.files import (
         OutputFile,

@@ -22,6 +22,7 @@ from allerta.cli.common import (
     without_missing,
 )
 from allerta.cli.pictures import NoPlot
+from allerta.cli.starting import import_for_good
 from allerta.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -121,6 +122,7 @@ def sweep(
 
     With no experiment, no model and no values, this is the reference experiment.
     """
+    import_for_good("allerta.batch")
     from allerta.batch.design.description import with_values
     from allerta.batch.design.files import read_parameters
     from allerta.batch.design.plan import Plan

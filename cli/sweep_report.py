@@ -14,6 +14,7 @@ from allerta.batch.results.summary import Summary
 from allerta.batch.running.sweep import Sweep
 from allerta.cli.common import Notes, columns, say
 from allerta.cli.pictures import save_figure
+from allerta.cli.starting import import_for_good
 from allerta.core import InputError
 from allerta.core.parameters import spell
 
@@ -104,6 +105,7 @@ def _rounded(number: float) -> str:
 
 def _draw(sweep: Sweep, table: pd.DataFrame) -> Figure:
     """From the summary's table; or from the results, where the summary doesn't have enough."""
+    import_for_good("matplotlib.figure")
     plan, summary, paths = sweep.plan, sweep.summaries[0], sweep.storage.paths
     results = paths.get("tidy") or paths.get("table")
     if results and results.stat().st_size >= _LARGEST_FILE_READ_BACK:

@@ -199,6 +199,10 @@ class Arithmetic:
 
     def _power(self, base: Number, exponent: Number) -> Value:
         """Of two integers. It is a float if the exponent is negative."""
+        if base.constant is not None and exponent.constant in range(64):  # as in `10**6`
+            result = int(base.constant) ** int(exponent.constant)
+            if abs(result) < 2**63:
+                return number(result)
         if exponent.constant == 2:
             return self._checked("*", base.expr, base.expr)
         return self.code.branch(
