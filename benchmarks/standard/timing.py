@@ -24,7 +24,6 @@ FALSE_ALARM = 1e-4
 def timed_run(case: Case, version: str, seed: int) -> tuple[float, Any]:
     """The seconds, and the model or whatever the kernel gives."""
     module = importlib.import_module(f"standard.{version}.{case.module}")
-    gc.collect()  # or the last run's model would be freed during this one
     began = time.perf_counter()
     if version == "by_hand":
         end = module.run(seed, case.steps, **case.settings)
@@ -44,7 +43,7 @@ def differences(ours: list[Outcome], theirs: list[Outcome]) -> list[str]:
     """The measures whose means are too far apart for one process."""
     found = []
     for name in ours[0]:
-        one, other = ([outcome[name] for outcome in runs] for runs in (ours, theirs))
+        one, other = ([float(outcome[name]) for outcome in runs] for runs in (ours, theirs))
         error = statistics.stdev(one + other) * math.sqrt(1 / len(one) + 1 / len(other))
         gap = abs(statistics.fmean(one) - statistics.fmean(other))
         if gap > stats.norm.isf(FALSE_ALARM / 2) * error:
@@ -66,6 +65,7 @@ def compare(case: Case) -> list[str]:
         for version, count in RUNS_IN_A_ROUND.items():
             seconds = []
             for seed in range(1000 * turn + 1, 1000 * turn + 1 + count):
+                gc.collect()  # or the last run's model would be freed during this one
                 taken, end = timed_run(case, version, seed)
                 seconds.append(taken)
                 outcomes[version].append(outcome_of(case, version, end))

@@ -24,7 +24,7 @@ from arena import (
     squared_distance,
 )
 
-from allerta.core import InputError, Model
+from allerta.core import InputError, Model, geometry
 from allerta.spaces import grid
 
 # With places in quarters, many are at exactly these distances.
@@ -191,3 +191,11 @@ def test_only_the_cells_of_a_grid_have_cells_around_them(engine):
     ):
         with pytest.raises(InputError, match="only the cells of a grid"):
             look()
+
+
+def test_the_largest_square_has_a_root_within_the_distance_and_the_next_float_has_not():
+    chance = random.Random(1)
+    distances = [chance.uniform(0, 10) * 10 ** chance.randint(-6, 6) for _ in range(20_000)]
+    for distance in [*distances, *range(1, 50), math.sqrt(2), math.nextafter(2, 0)]:
+        square = geometry.largest_square(float(distance))
+        assert math.sqrt(square) <= distance < math.sqrt(math.nextafter(square, math.inf))

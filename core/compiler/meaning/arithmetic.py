@@ -199,8 +199,9 @@ class Arithmetic:
 
     def _power(self, base: Number, exponent: Number) -> Value:
         """Of two integers. It is a float if the exponent is negative."""
-        if base.constant is not None and exponent.constant in range(64):  # as in `10**6`
-            result = int(base.constant) ** int(exponent.constant)
+        times = exponent.constant
+        if base.constant is not None and times is not None and 0 <= times < 64:  # as in `10**6`
+            result = int(base.constant) ** int(times)
             if abs(result) < 2**63:
                 return number(result)
         if exponent.constant == 2:

@@ -19,6 +19,7 @@ from generated.playing import counting_requests, differences, play, state_of
 from generated.programs import source_of, style_of, topics_of
 
 from allerta.core import Mover
+from allerta.support import threads
 
 NUMBERS = range(*map(int, os.environ.get("ALLERTA_TEST_PROGRAMS", "0 16").split()))
 SOUND = [number for number in NUMBERS if "sound" in style_of(number)]
@@ -58,6 +59,18 @@ def test_the_engines_agree_after_every_event(load_module, requests, number):
         assert not [record["error"] for record in found if "error" in record]
         assert in_auto["ran"] == 0, fallbacks
         assert in_auto["made"] < in_python["made"], "no tick was compiled as a whole"
+
+
+@pytest.mark.one_python
+@pytest.mark.parametrize("number", SOUND[::3])
+def test_the_engines_agree_on_several_threads(load_module, monkeypatch, number):
+    monkeypatch.setattr(threads, "ROWS_PER_THREAD", 1)
+    monkeypatch.setenv("ALLERTA_THREADS", "3")
+    source = source_of(number)
+    expected, found = (play(load_module(source), engine) for engine in ("python", "auto"))
+    for event, records in enumerate(zip(found[0], expected[0], strict=True)):
+        assert not differences(*records), f"after event_{event}"
+    assert not [reason for reason in found[1] if "which is a bug" in reason]
 
 
 def new_model(module, engine, patience=0):

@@ -146,3 +146,66 @@ def test_a_step_outside_the_subset_still_has_its_asks_compiled():
     Logged(seed=1, engine="python").run_for(3)
     assert 0 < log[0] < log[2]
     assert log[:3] == log[3:]
+
+
+class Festival(Street):
+    flashes: int = 0
+
+
+def on_both_engines(action, where=None):
+    found = []
+    for engine in ("compiled", "python"):
+        model = Festival(seed=1, engine=engine)
+        model.populate(nx.gnm_random_graph(90, 300, seed=1))
+        model.column("lit")[::9] = True
+        acted = model.ask(action, where=where, shuffle=False)
+        found.append((acted, model.flashes, model.column("seen").tolist(), model))
+    assert found[0][:3] == found[1][:3]
+    return found[0][3]
+
+
+class Beacon(Lamp):
+    @property
+    def shines(self):
+        return self.lit and self.model.flashes < 10**1
+
+
+def test_a_sum_that_reads_a_global_is_tallied_unless_the_ask_changes_that(monkeypatch):
+    def look(lamp):
+        lamp.seen = sum(other.shines for other in lamp.neighbors)
+
+    def look_and_flash(lamp):
+        lamp.seen = sum(other.shines for other in lamp.neighbors)
+        lamp.model.flashes += 1
+
+    monkeypatch.setattr(Festival, "agent_class", Beacon)
+    assert uses_a_tally(on_both_engines(look))
+    assert not uses_a_tally(on_both_engines(look_and_flash))
+
+
+def test_those_picked_by_a_global_are_picked_before_anybody_changes_it():
+    def flash(lamp):
+        lamp.model.flashes += 1
+
+    assert on_both_engines(flash, lambda lamp: lamp.model.flashes < 5).flashes == 90
+
+
+@pytest.mark.parametrize(("start", "step"), [(2**63 - 50, 1), (-(2**63) + 50, -1), (0, 2**57)])
+def test_a_count_that_overflows_is_still_noticed(start, step):
+    def flash(lamp):
+        if step == 1:
+            lamp.model.flashes += 1
+        elif step == -1:
+            lamp.model.flashes -= 1
+        else:
+            lamp.model.flashes += 2**57
+
+    outcomes = []
+    for engine in ("compiled", "python"):
+        model = Festival(seed=1, engine=engine)
+        model.populate(90)
+        model.flashes = start
+        with pytest.raises(OverflowError):
+            model.ask(flash, shuffle=False)
+        outcomes.append(model.flashes)
+    assert outcomes[0] == outcomes[1] != start

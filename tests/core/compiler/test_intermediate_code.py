@@ -34,7 +34,6 @@ def test_arithmetic_on_an_agents_own_field_stays_on_it():
         lambda code: code.let(AGE[ROW + 1]),
         lambda code: code.let(AGE[Var("row", int)]),  # another variable, whatever it is called
         lambda code: code.store(Array("work", "int64"), ROW, 1),
-        lambda code: code.assign(Var("total", int, mutable=True, of_model=True), 1),
         lambda code: code.while_(AGE[ROW] > 0),
     ],
 )
@@ -42,11 +41,17 @@ def test_anything_else_does_not(write):
     assert not effects_of(written(write)).stays_on(ROW)
 
 
+def test_changing_a_global_is_more_than_looking():
+    total = Var("total", int, mutable=True, of_model=True)
+    effects = effects_of(written(lambda code: code.assign(total, 1)))
+    assert (effects.changes_model, effects.only_looks_at(ROW)) == ({total}, False)
+
+
 def test_a_new_operation_is_unsafe_until_it_declares_otherwise():
     unknown = written(lambda code: code.let(apply(Operation("new"), AGE, ROW)))
     effects = effects_of(unknown)
     assert (effects.may_give_up, effects.written_fields()) == (True, {"age"})
-    assert not effects.stays_on(ROW)
+    assert (effects.stays_on(ROW), effects.needs_own_thread) == (False, True)
     assert not can_run_without_branches(unknown)
 
     promises = dict.fromkeys(("never_gives_up", "pure", "quick", "speculable"), True)
