@@ -106,7 +106,8 @@ def test_the_engines_agree_bit_for_bit(model_class, setting, fields):
         model.run_for(40)
         columns = [model.column(name) for name in ("x", "y", "heading", *fields)]
         assert all(column.any() for column in columns)
-        return [column.tobytes() for column in columns], looks(model)[0], model.random.getstate()
+        legend = [(entry.label, entry.number) for entry in looks(model)[0]]
+        return [column.tobytes() for column in columns], legend, model.random.getstate()
 
     assert state("compiled") == state("python")
 
