@@ -144,6 +144,7 @@ def _sift_everybody(translator: Translator, _model: Value, rows: RawArray, sieve
         return agents.is_alive(inner, turtle) & passes
 
     span = Span.of_turtles(translator)
+    translator.code.allow_interruption(span.length >> 2)
     translator.asks_inside += 1  # for working arrays of its own
     try:
         wanted = select_rows(translator, span, "sifted", is_wanted)

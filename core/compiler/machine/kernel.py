@@ -41,20 +41,16 @@ def assemble(body: list[Statement], answer: Var, words: Sequence[str], inputs: I
     body = without_needless_checks(body, inputs.numbers.values())
     body, undo = as_transaction(body, inputs)
     # Trial translations have asked for inputs too, so only those that the code uses are passed.
-    # Numba needs at least one, which is the size.
-    used = {node for node in walk([*body, *undo]) if isinstance(node, Var | Array)} | {
-        inputs.size()
-    }
+    used = {node for node in walk([*body, *undo]) if isinstance(node, Var | Array)}
     offered: list[Var | Array] = [*inputs.numbers.values(), *inputs.arrays]
     arguments = [argument for argument in offered if argument in used]
     function = Function(arguments, body, undo, answer)
     source = listing(function)
-    native = native_function(function, source, [_numba_type(one, inputs) for one in arguments])
+    numbers = [_numba_type(one, inputs) for one in arguments if isinstance(one, Var)]
+    native = native_function(function, source, numbers)
     bind = make_launcher(function, native, inputs)
     return Kernel(bind, source, words, inputs.lengths, inputs.frozen, inputs.changing)
 
 
-def _numba_type(argument: Var | Array, inputs: Inputs) -> str:
-    if isinstance(argument, Array):
-        return "int64"  # its address, which is quicker to pass than the array
+def _numba_type(argument: Var, inputs: Inputs) -> str:
     return "uint64" if argument is inputs.numbers.get(POSITION) else _NUMBA_TYPES[argument.type]

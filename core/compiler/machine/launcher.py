@@ -4,6 +4,7 @@ It is written as source and compiled for each kernel, because a loop over guards
 take longer than a whole tick of a small model.
 """
 
+import array
 import ctypes
 from collections.abc import Callable, Iterable
 from typing import Protocol
@@ -13,7 +14,7 @@ from allerta.core.compiler.inputs.guards import Guard
 from allerta.core.compiler.inputs.inputs import Inputs
 from allerta.core.compiler.inputs.origins import Namespace
 from allerta.core.compiler.ir import layout
-from allerta.core.compiler.ir.nodes import Array, Function
+from allerta.core.compiler.ir.nodes import Array, Function, Var
 from allerta.core.model_view import Behaviour, ModelView
 from allerta.core.population import Population
 
@@ -59,7 +60,8 @@ def bind(population):
     except Exception:
         return None
     arrays = [find(population) for find in finders]
-    [{addresses}] = map(address_of_items, arrays)
+    addresses = array("q", map(address_of_items, arrays))
+    table, _ = addresses.buffer_info()
 
     def launch(model, action, where, at_most, args):
         try:
@@ -69,29 +71,27 @@ def bind(population):
             return None
         return kernel({arguments})
 
-    launch.arrays = arrays  # which must live as long as their addresses are used
+    launch.arrays = arrays, addresses  # which must live as long as their addresses are used
     return launch
 """
 
 
 def make_launcher(function: Function, native: Callable[..., int], inputs: Inputs) -> Bind:
     arrays = [argument for argument in function.arguments if isinstance(argument, Array)]
-    addresses = {array: f"address_{number}" for number, array in enumerate(arrays)}
     origins = {variable: origin for origin, variable in inputs.numbers.items()}
     namespace: Namespace = {
         "kernel": native,
+        "array": array.array,
         "address_of_items": _address_of_items,
         "preparations": list(inputs.preparations.values()),
-        "finders": [inputs.arrays[array] for array in arrays],
+        "finders": [inputs.arrays[one] for one in arrays],
     }
 
     def all_of(guards: Iterable[Guard]) -> str:
         return " and ".join(guard.source(namespace) for guard in guards) or "True"
 
-    arguments = [
-        addresses[argument] if isinstance(argument, Array) else origins[argument].source(namespace)
-        for argument in function.arguments
-    ]
+    numbers = [argument for argument in function.arguments if isinstance(argument, Var)]
+    arguments = [*(origins[number].source(namespace) for number in numbers), "table"]
     guards = inputs.all_launch_guards()
     classes = _youngest([guard.only_about for guard in guards if guard.only_about])
     namespace |= {"classes": classes, "version_of": version_of}
@@ -104,17 +104,16 @@ def make_launcher(function: Function, native: Callable[..., int], inputs: Inputs
         class_guards=all_of(guard for guard in guards if guard.only_about),
         classes_are_unchanged=" and ".join(unchanged),
         versions_seen=", ".join(f"seen_{number}" for number in range(len(classes))),
-        addresses=", ".join(addresses.values()),
         arguments=", ".join(arguments),
     )
     exec(compile(source, "<allerta launcher>", "exec"), namespace)
     return namespace["bind"]  # type: ignore[return-value]
 
 
-def _address_of_items(array: object) -> int:
+def _address_of_items(items: object) -> int:
     """Of an array; or of a column of objects, which is a list whose length never changes."""
-    place = layout.LIST_ITEMS if isinstance(array, list) else layout.ARRAY_DATA
-    return ctypes.c_ssize_t.from_address(id(array) + place).value  # `array.ctypes` is much slower
+    place = layout.LIST_ITEMS if isinstance(items, list) else layout.ARRAY_DATA
+    return ctypes.c_ssize_t.from_address(id(items) + place).value  # `items.ctypes` is much slower
 
 
 def _youngest(classes: list[type]) -> list[type]:

@@ -24,12 +24,14 @@ _SUBROUTINE = ir.FunctionType(INT, [_TABLE])
 
 
 def native_function(
-    function: nodes.Function, listing: str, takes: Sequence[str]
+    function: nodes.Function, listing: str, numbers: Sequence[str]
 ) -> Callable[..., int]:
     """Compile a function, or load it from the cache, where it is known by its `listing`.
 
-    `takes` names the Numba type of each argument.
+    It takes the `numbers`, whose Numba types these are, and then the address of a table that has
+    the address of each array. That is much quicker than passing the arrays one by one.
     """
+    takes = [*numbers, "int64"]
 
     def build() -> Callable[..., int]:
         def generate(context: Any, builder: ir.IRBuilder, _signature: Any, args: Any) -> ir.Value:
@@ -61,10 +63,13 @@ class _Lowering(statements.StatementLowering):
         builder = self.builder
         words = ir.ArrayType(INT, len(self.shared.places))
         self.table = builder.bitcast(cgutils.alloca_once(builder, words, zfill=True), _TABLE)
-        for argument, value in zip(function.arguments, given, strict=True):
-            if isinstance(argument, nodes.Var):
-                builder.store(value, self.variable(argument))
-                continue
+        *numbers, addresses = given
+        variables = [one for one in function.arguments if isinstance(one, nodes.Var)]
+        for variable, value in zip(variables, numbers, strict=True):
+            builder.store(value, self.variable(variable))
+        arrays = [one for one in function.arguments if isinstance(one, nodes.Array)]
+        for place, argument in enumerate(arrays):
+            value = builder.load(_word(builder, builder.inttoptr(addresses, _TABLE), place, INT))
             self.arrays[argument] = builder.inttoptr(value, self.pointer_type(argument))
             if argument in self.shared.places:
                 builder.store(value, self.shared_word(argument))

@@ -44,16 +44,19 @@ class TurtlesOn(Structure):
     part_names = ("cell",)
 
     def iterate(self, context: Context, visit: Visit) -> None:
-        code = context.code
-        following = code.variable("following", context.inputs.column("_first")[self.cell.expr])
+        code, next_of = context.code, context.inputs.column("_next")
+        first = code.let(context.inputs.column("_first")[self.cell.expr])
+        second = code.let(next_of[first])  # which is 0 after 0
+        following = code.variable("following", first)
 
         def once() -> None:
             turtle = context.turtle(code.let(following))
-            code.assign(following, context.inputs.column("_next")[turtle.row])
+            code.assign(following, next_of[turtle.row])
             visit(turtle)
 
         # Most cells have one turtle or none, and a processor can't foresee which.
-        code.branch_if_short(following.differs_from(0), once)
+        if code.branch_if_short(first.differs_from(0), lambda: visit(context.turtle(first))):
+            code.assign(following, second)
         code.loop(following.differs_from(0), once)
 
 
