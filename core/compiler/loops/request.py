@@ -156,5 +156,7 @@ class Request:
         if not picking.only_looks_at_its_agent or picking.effects.needs_own_thread:
             return False
         acting = try_out(translator, self._act)
+        if translator.inputs.position() in acting.effects.changes_model:
+            return False  # draws go one agent at a time, so a list of the picked is quicker
         leaves_the_choice = picking.effects.reads_model.isdisjoint(acting.effects.changes_model)
         return acting.stays_on_its_agent and leaves_the_choice
