@@ -211,13 +211,10 @@ class Inputs:
         return self._array(("scratch", purpose, dtype), Array(purpose, dtype), find)
 
     def list_buffer(self, purpose: str, dtype: str) -> Array:
-        """A working array with room for the `longest_list`, and one place more.
-
-        Code without branches touches the place after a list's end even if it appends nothing.
-        """
+        """A working array with room for the `longest_list`."""
 
         def find(population: Population) -> NDArray[Any]:
-            length = population.capacity + population.most_links + _SPARE_ROOM + 1
+            length = population.capacity + population.most_links + _SPARE_ROOM
             return population.scratch[purpose, dtype, length, False]
 
         return self._array(("scratch", purpose, dtype), Array(purpose, dtype), find)

@@ -72,7 +72,8 @@ GIVE_UP_IF_DEAD = _checked("give_up_if_dead")  # the same, for a turtle that mus
 NOTHING = _instruction("nothing")  # in place of a check that can't fail
 CHECK_INDEX = replace(_checked("check_index"), speculable=False)  # (index, length)
 ASK_FOR_ROOM_IF = Operation("ask_for_room_if", pure=True, quick=True)
-TOO_NARROW_IF = _checked("too_narrow_if")
+# It also keeps a branch around each append to a list, which was measured to be quicker than none.
+TOO_NARROW_IF = Operation("too_narrow_if", pure=True, quick=True)
 
 # Lets Python see to Ctrl-C and to its other threads. If that raises, the kernel is undone.
 CHECK_SIGNALS = Operation("check_signals", leaves_columns=True)

@@ -78,7 +78,7 @@ class Runtime:
         self._stop_if(is_full, NeedsRoom)
 
     def too_narrow_if(self, condition: ir.Value) -> None:
-        self._stop_if(self._masked(condition), TooNarrow)
+        self._stop_if(condition, TooNarrow)
 
     def check_signals(self) -> None:
         builder, python = self.builder, self.context.get_python_api(self.builder)
