@@ -14,7 +14,7 @@ from allerta.batch.results.result import Result
 from allerta.batch.results.summary import Summary, means, means_and_runs
 from allerta.cli import sweep_report
 from allerta.core import InputError
-from allerta.web.live_sweep import _rows
+from allerta.web.live_sweep import _intervals
 
 pytestmark = pytest.mark.one_python
 
@@ -96,7 +96,8 @@ def test_the_running_summary_agrees_with_the_results_read_back(counting):
     assert running[numbers].to_numpy() == pytest.approx(read_back[numbers].to_numpy(), abs=1e-7)
     first_runs = [values[:3] + values[4:101], values[150:250]]
     assert [*map(list, running["runs"])] == [*read_back["runs"]] == first_runs
-    assert [row[-1] for row in _rows(summary)] == first_runs
+    on_the_page = np.array([ends for _, *ends in _intervals(summary)])
+    assert on_the_page == pytest.approx(read_back[["low", "high"]].to_numpy(), abs=1e-7)
 
 
 def test_a_summary_of_100_000_runs_holds_next_to_nothing(counting):

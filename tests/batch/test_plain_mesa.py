@@ -264,7 +264,7 @@ def test_a_scripts_model_is_hashed_with_the_agents_that_it_names():
 
 
 def test_a_new_worker_needs_none_of_the_models_files(shop, tmp_path, monkeypatch):
-    def without_the_files(plan):
+    def without_the_files(plan, _threads):
         packed = pack(plan, with_files=True)
         for name in ("shop.py", "buyers.py"):
             (tmp_path / name).unlink()

@@ -101,7 +101,7 @@ def test_a_sweep_resumes_on_an_edited_copy_of_the_library(interrupt, python, tmp
     with (copy / "agents/person.py").open("a", encoding="utf-8") as file:
         file.write("# A comment.\n")
     model = copy / "models/perceived_risk.py"
-    edited = model.read_text("utf-8").replace("    @metric\n", NEW_MEMBERS + "    @metric\n", 1)
+    edited = model.read_text("utf-8").replace("    @metric", NEW_MEMBERS + "    @metric", 1)
     model.write_text(edited, "utf-8")
 
     def upgraded(*arguments):
