@@ -71,6 +71,7 @@ def collect_history(model: ModelView) -> mesa.DataCollector:
     collector = mesa.DataCollector(
         {name: functools.partial(_report, name) for name in model._metrics}
     )
+    collector._validated = True  # Mesa 3.4 would try a partial out without giving it the model
     twin = model
     if model.ticks:
         model_class: Callable[..., ModelView] = type(model)
