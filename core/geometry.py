@@ -16,6 +16,7 @@ NO_CELL = -1  # in place of a row
 _ROUNDING = 3.2e-15
 # A search looks this much further for cells, so that rounding can't hide somebody on its rim.
 _MARGIN = 1e-6
+_SHORT_REACH = 10  # a loop over a square that reaches no further needn't stop for Ctrl-C
 _ONE_STEP = 0.625 * 2.0**-52  # adding this share of any float rounds to the next one
 
 
@@ -40,6 +41,7 @@ def row_under(model: ModelView, x: float, y: float) -> int:
     return row if row < model._nodes else NO_CELL
 
 
+@bounded
 def _nearest(place: float) -> int:
     """Unlike `floor(place + 0.5)`, this is exact just short of an edge."""
     whole = math.floor(place)
@@ -76,8 +78,25 @@ def _stretch(model: ModelView, place: float, reach: float, side: int) -> tuple[i
 def square_around(model: ModelView, centre: int, radius: float) -> Iterator[tuple[int, int, int]]:
     """The row of each other cell within `radius` both across and down, and those two offsets."""
     width, height = model._width, model._height
-    y, x = divmod(centre, width)
     reach = math.floor(min(radius, width + height))
+    to_corner = reach * width + reach
+    fits_across = reach <= centre % width < width - reach
+    fits_down = to_corner <= centre < model._nodes - to_corner
+    if fits_across and fits_down and reach <= _SHORT_REACH:
+        for down in between(-reach, reach + 1):
+            middle = centre + down * width
+            for row in between(middle - reach, middle + reach + 1):
+                if row != centre:
+                    yield row, row - middle, down
+    else:
+        yield from _any_square(model, centre, reach)
+
+
+@bounded
+def _any_square(model: ModelView, centre: int, reach: int) -> Iterator[tuple[int, int, int]]:
+    """The same, also where an edge cuts the square. It takes half as long again."""
+    width, height = model._width, model._height
+    y, x = divmod(centre, width)
     left, right = _offsets(model, x, reach, width)
     top, bottom = _offsets(model, y, reach, height)
     pieces = 2 if x + left < 0 or x + right > width else 1  # a torus's edge may cut the lines
@@ -136,9 +155,8 @@ def _wrapped(place: float, side: int) -> float:
 
 def short_way(model: ModelView, across: float, down: float) -> tuple[float, float]:
     """The offset between two places in the world, the short way round a torus."""
-    if model._torus:
-        across, down = _short_way(across, model._width), _short_way(down, model._height)
-    return across, down
+    width, height = laps(model)
+    return _short_way(across, width), _short_way(down, height)
 
 
 def laps(model: ModelView) -> tuple[float, float]:
@@ -146,7 +164,7 @@ def laps(model: ModelView) -> tuple[float, float]:
     return (float(model._width), float(model._height)) if model._torus else (math.inf, math.inf)
 
 
-def _short_way(gap: float, side: int) -> float:
+def _short_way(gap: float, side: float) -> float:
     if gap > 0.5 * side:
         gap -= side
     elif gap < -0.5 * side:

@@ -34,7 +34,7 @@ def near(mover: Placed, radius: float, breed: type[Turtle] | None) -> Iterator[T
         other_x, other_y = place_in_row(model, turtle_at(model, row), row)
         across, down = abs(other_x - x), abs(other_y - y)
         across, down = min(across, width - across), min(down, height - down)
-        return across * across + down * down <= limit
+        return across * across + down * down <= limit and row != own_row
 
     if side * side * _TURTLES_PER_CELL > model._turtle_rows:
         count = sift_everybody(model, rows, is_near)
@@ -42,7 +42,7 @@ def near(mover: Placed, radius: float, breed: type[Turtle] | None) -> Iterator[T
         count = _sift_cells(geometry.rows_around(model, x, y, reach), mover._cells, rows, is_near)
     for place in between(0, count):
         other = turtle_at(model, rows[place])
-        if rows[place] != own_row and (breed is None or isinstance(other, breed)):
+        if breed is None or isinstance(other, breed):
             yield other
 
 

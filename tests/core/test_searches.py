@@ -160,6 +160,20 @@ def test_a_cell_finds_the_other_cells_in_a_circle_in_a_square_and_at_an_offset(s
 
 
 @both_engines
+@pytest.mark.parametrize("radius", [1, 2, 10, 11])
+def test_a_square_comes_row_by_row_whether_or_not_a_wall_cuts_it(radius, engine):
+    space = grid(25, 26)
+    model = arena(space, engine)
+    model.ask("survey", float(radius), 0, 0, model.add(0, 0))
+    steps = range(-radius, radius + 1)
+    for cell in model.cells:
+        places = [(cell.x + across, cell.y + down) for down in steps for across in steps]
+        inside = [(x, y) for x, y in places if 0 <= x < 25 and 0 <= y < 26]
+        inside.remove((cell.x, cell.y))
+        assert [(other.x, other.y) for other in cell.answer[1]] == inside
+
+
+@both_engines
 @pytest.mark.parametrize("bad", [-1.0, -math.inf, math.nan])
 def test_a_radius_and_an_angle_must_be_0_or_more(bad, engine):
     model = arena(SPACES["torus"], engine)
