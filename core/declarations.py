@@ -167,9 +167,10 @@ def is_frameworks(cls: type) -> bool:
     return is_frameworks_module(cls.__module__) or cls.__module__ in ("builtins", "typing")
 
 
-def names_in_use(cls: type) -> set[str]:
+@until_changed
+def names_in_use(cls: type) -> frozenset[str]:
     """The members of one of the framework's classes that a user's class may not declare."""
-    return {name for name in dir(cls) if not is_added_later(cls, name)}
+    return frozenset(name for name in dir(cls) if not is_added_later(cls, name))
 
 
 def refuse_reserved(cls: type, names: Collection[str], reserved: Collection[str]) -> None:

@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
-from scipy.sparse import csgraph
 
 from allerta.spaces.network import Mask, Network
 
@@ -19,7 +18,7 @@ class Clusters:
         pairs = network.pairs[links]
         pairs = pairs[nodes[pairs].all(axis=1)]
         matrix = sparse.coo_array((np.ones(len(pairs)), pairs.T), (len(network), len(network)))
-        _, self.labels = csgraph.connected_components(matrix, directed=False)
+        _, self.labels = sparse.csgraph.connected_components(matrix, directed=False)
         cluster_sizes = np.bincount(self.labels, weights=nodes).astype(int)
         self.sizes = cluster_sizes[self.labels]
 
@@ -48,7 +47,7 @@ class Clusters:
         ranked = sparse.coo_array((ranks, ends), (goal + 1, goal + 1))
 
         # The link that joins the groups is the dearest on the path between them in this tree.
-        tree = csgraph.minimum_spanning_tree(ranked)
+        tree = sparse.csgraph.minimum_spanning_tree(ranked)
         path = _path_in(tree, start, goal)
         if not path:
             return np.inf
@@ -61,7 +60,7 @@ class Clusters:
 
 def _path_in(tree: sparse.csr_array, start: int, goal: int) -> list[int]:
     """The nodes from `goal` back to `start`, or none if the two aren't connected."""
-    _, parents = csgraph.breadth_first_order(tree, start, directed=False)
+    _, parents = sparse.csgraph.breadth_first_order(tree, start, directed=False)
     path = [goal]
     while parents[path[-1]] >= 0:
         path.append(parents[path[-1]])

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 
 from allerta.spaces.network import Floats, Integers, Network, adjacency, as_network
 from allerta.support.errors import InputError
@@ -35,7 +34,7 @@ def measure_network(network: Network | nx.Graph) -> dict[str, Any]:
     triangles = _triangles(matrix, degrees)
     triples = degrees * (degrees - 1) / 2
     local = np.divide(triangles, triples, np.zeros(nodes), where=triples > 0)
-    count, component = csgraph.connected_components(matrix, directed=False)
+    count, component = sparse.csgraph.connected_components(matrix, directed=False)
     giant = np.flatnonzero(component == np.bincount(component).argmax())
     diameter, is_estimate = _diameter(matrix[giant][:, giant])
     return {
@@ -124,7 +123,7 @@ def _diameter(giant: sparse.csr_array) -> tuple[int, bool]:
     size = giant.shape[0]
 
     def distances(sources: int | Integers) -> Floats:
-        return csgraph.shortest_path(giant, "D", unweighted=True, indices=sources)
+        return sparse.csgraph.shortest_path(giant, "D", unweighted=True, indices=sources)
 
     if size * giant.nnz <= _EXACT_DIAMETER_WORK:
         batches = np.array_split(np.arange(size), 1 + size // 200)

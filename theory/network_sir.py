@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
-from scipy.sparse import csgraph
 
 from allerta.spaces.network import Mask, Network, as_network
 from allerta.support.errors import InputError, suggest
@@ -83,7 +82,7 @@ def simulate_outbreak(
     links = sparse.csr_array((delays, network.targets, network.offsets), (size, size))
     infected = np.full(size, math.inf)
     if len(first):
-        infected = csgraph.dijkstra(links, indices=first, min_only=True)
+        infected = sparse.csgraph.dijkstra(links, indices=first, min_only=True)
     return pd.DataFrame({"infected": infected, "removed": infected + durations}, _index(network))
 
 

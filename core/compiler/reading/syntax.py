@@ -65,14 +65,19 @@ def refusal_of(node: ast.stmt) -> Unsupported:
     )
 
 
-def own_nodes(node: ast.AST) -> Iterator[ast.AST]:
+@functools.lru_cache(maxsize=1024)
+def own_nodes(node: ast.AST) -> tuple[ast.AST, ...]:
     """Everything inside `node`, apart from the insides of nested functions."""
+    return tuple(_own_nodes(node))
+
+
+def _own_nodes(node: ast.AST) -> Iterator[ast.AST]:
     for child in ast.iter_child_nodes(node):
         if isinstance(node, ast.comprehension) and child is node.target:
             continue  # a comprehension's variables are its own
         yield child
         if not isinstance(child, _SCOPES):
-            yield from own_nodes(child)
+            yield from _own_nodes(child)
 
 
 @functools.lru_cache(maxsize=1024)
