@@ -34,6 +34,14 @@ def shared():
     return SHARED
 
 
+@pytest.fixture(scope="module")
+def browser():
+    from browsing import chromium  # here, so that only the page's tests import Playwright
+
+    with chromium() as browser:
+        yield browser
+
+
 @pytest.fixture
 def load_module(write):
     """Save source text as a file and run it as a module."""

@@ -3,12 +3,11 @@
 from allerta.batch.loading import short_name
 from allerta.core import Model
 from allerta.core.inspection import TICK_METHODS, agent_classes_of, parameters_of
-from allerta.core.parameters import spell
 from allerta.web.describe import describe_model, live_parameters, names_reached
 from allerta.web.drawing.choices import Choices
 from allerta.web.live_run import LiveRun
 from allerta.web.messages import Message
-from allerta.web.settings import MAX_UPLOAD_BYTES, Settings
+from allerta.web.settings import MAX_UPLOAD_BYTES, Settings, spelled_with_seed
 
 
 def model_message(model: type[Model], offered: list[str], reloaded: bool) -> Message:
@@ -22,8 +21,8 @@ def model_message(model: type[Model], offered: list[str], reloaded: bool) -> Mes
 
 
 def values_message(settings: Settings, choices: Choices, run: LiveRun | None) -> Message:
-    chosen = _spelled(settings.values, settings.seed)
-    in_the_run = _spelled(run.values, run.plan.seed) if run else chosen
+    chosen = spelled_with_seed(settings.values, settings.seed)
+    in_the_run = spelled_with_seed(run.values, run.plan.seed) if run else chosen
     return {
         "values": chosen,
         "options": {
@@ -39,7 +38,3 @@ def values_message(settings: Settings, choices: Choices, run: LiveRun | None) ->
 
 def _names_read_by(model: type[Model]) -> set[str]:
     return names_reached(["validate", "setup", *TICK_METHODS], (model, *agent_classes_of(model)))
-
-
-def _spelled(values: dict[str, object], seed: int) -> dict[str, str]:
-    return {name: spell(value) for name, value in {**values, "seed": seed}.items()}

@@ -68,8 +68,7 @@ class Settings:
 
     def spelled(self) -> tuple[dict[str, str], dict[str, str]]:
         """All that a run depends on, to compare with what it was."""
-        values = {name: spell(value) for name, value in {**self.values, "seed": self.seed}.items()}
-        return values, dict(self.uploads)
+        return spelled_with_seed(self.values, self.seed), dict(self.uploads)
 
     def close(self) -> None:
         self._folder.cleanup()
@@ -285,3 +284,7 @@ def _harmless_name(uploaded: str) -> str:
     without_folders = re.split(r"[/\\]", uploaded)[-1]
     name = re.sub(r"[^\w. -]", "_", without_folders)[-50:].strip(". ") or "network"
     return f"{name}.txt" if generator_named(name) else name
+
+
+def spelled_with_seed(values: Mapping[str, object], seed: int) -> dict[str, str]:
+    return {name: spell(value) for name, value in {**values, "seed": seed}.items()}

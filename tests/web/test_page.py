@@ -9,7 +9,7 @@ import shutil
 from urllib.parse import urlsplit
 
 import pytest
-from browsing import Tab, chromium, serving, tab_opener
+from browsing import Tab, serving, tab_opener
 from conftest import ROOT, wait_until
 from playwright.sync_api import expect
 
@@ -27,12 +27,6 @@ def server(tmp_path_factory):
     (folder / "secret.txt").write_text("a b\n")
     with serving(folder, "town.py:Town") as server:
         yield server
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
 
 
 @pytest.fixture

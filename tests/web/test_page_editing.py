@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from browsing import chromium, serving, tab_opener
+from browsing import serving, tab_opener
 from conftest import wait_until
 from playwright.sync_api import expect
 from test_page_edits import ASK, EARN, MODEL, RAISED, RULES, line_of
@@ -13,12 +13,6 @@ pytestmark = pytest.mark.one_python  # test_page_halting.py runs with every Pyth
 # With an `idle` of 1, a tick never ends in compiled code; with 2, in Python.
 STICKY = MODEL.replace(EARN, f"while self.model.idle == 1: self.luck += 1\n        {EARN}")
 STICKY = STICKY.replace(ASK, f"while self.idle == 2: str(self)\n        {ASK}")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
 
 
 @pytest.fixture(scope="module", params=["solara", "direct"])

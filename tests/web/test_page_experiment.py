@@ -7,7 +7,7 @@ import re
 import shutil
 
 import pytest
-from browsing import chromium, serving, tab_opener
+from browsing import serving, tab_opener
 from conftest import ROOT
 from playwright.sync_api import expect
 
@@ -26,12 +26,6 @@ def server(tmp_path_factory):
     shutil.copy(ORCHARD, folder)
     with serving(folder, "orchard.py:Orchard") as server:
         yield server
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
 
 
 @pytest.fixture(scope="module")

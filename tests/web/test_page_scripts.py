@@ -6,7 +6,7 @@ import http.server
 import threading
 
 import pytest
-from browsing import chromium, serving, tab_opener
+from browsing import serving, tab_opener
 from conftest import wait_until
 from playwright.sync_api import expect
 from solara.server import settings
@@ -37,12 +37,6 @@ class LoginPage(http.server.BaseHTTPRequestHandler):
         self.send_response(200)
         self.send_header("Content-Type", "text/html")
         self.end_headers()
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
 
 
 def test_the_scripts_are_fetched_once_and_are_all_that_solara_needs(browser, tmp_path):

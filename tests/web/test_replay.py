@@ -8,7 +8,7 @@ import shutil
 import subprocess
 
 import pytest
-from browsing import Tab, chromium, serving, tab_opener
+from browsing import Tab, serving, tab_opener
 from conftest import ROOT
 from PIL import Image
 from playwright.sync_api import expect
@@ -38,12 +38,6 @@ def run_of(model=Parade, steps=6, seed=1, choices=None, most_frames=400, **value
 
 def page_of(run):
     return downloads.file_of(run, "html", lambda _: None)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
 
 
 @pytest.fixture

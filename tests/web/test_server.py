@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 
 import psutil
 import pytest
-from browsing import Tab, chromium, serving
+from browsing import Tab, serving
 from conftest import wait_until
 from playwright.sync_api import expect
 
@@ -27,12 +27,6 @@ UPGRADE = [
     *("Connection: Upgrade", "Upgrade: websocket", "Sec-WebSocket-Version: 13"),
     "Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==",
 ]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
 
 
 @pytest.fixture(scope="module", params=["solara", "direct"])

@@ -20,7 +20,6 @@ from allerta.core.compiler.ir.nodes import (
 # A count that starts within the limit and moves by such steps would take years to overflow.
 _LONGEST_STEP = 16
 _LIMIT = 2**62
-_STEPS = (operations.CHECKED["+"], operations.CHECKED["-"])
 
 
 def without_needless_checks(body: list[Statement], arguments: Collection[Var]) -> list[Statement]:
@@ -65,7 +64,7 @@ def _counts(assignments: Sequence[Assign], unknown: Collection[Var]) -> set[Var]
 
 def _is_a_step(value: Expr, counts: Collection[Var]) -> bool:
     match value:
-        case Apply(operation, (Var() as start, Expr() as step)) if operation in _STEPS:
+        case Apply(operation, (Var() as start, Expr() as step)) if operation in operations.ADDING:
             return start in counts and _is_small(step)
     return False
 

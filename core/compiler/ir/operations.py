@@ -48,6 +48,7 @@ EXACT_FUNCTIONS = {
 
 # Python's arithmetic. A divisor of 0 would trap, so the caller checks for it first.
 CHECKED = {symbol: _checked("checked", symbol) for symbol in "+-*"}  # gives up on overflow
+ADDING = (CHECKED["+"], CHECKED["-"])
 DIVIDE_DOWN = {
     symbol: replace(_instruction("divide_down", symbol), speculable=False) for symbol in ("//", "%")
 }

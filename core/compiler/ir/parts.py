@@ -35,7 +35,6 @@ from allerta.core.compiler.ir.nodes import (
 )
 from allerta.support import threads
 
-_ADDING = (operations.CHECKED["+"], operations.CHECKED["-"])
 _DIVIDE = operations.DIVIDE_DOWN["//"]
 
 
@@ -116,7 +115,7 @@ def _is_only_added_to(total: Var, code: Sequence[Statement]) -> bool:
 
 def _start_of(value: Node) -> Var | None:
     """The variable that a value is, or that it adds to."""
-    if isinstance(value, Apply) and value.operation in _ADDING:
+    if isinstance(value, Apply) and value.operation in operations.ADDING:
         value = value.operands[0]
     return value if isinstance(value, Var) else None
 
