@@ -22,9 +22,9 @@ print(ready - began, tick, megabytes("VmHWM") - imports, megabytes("VmHWM"))
 
 
 def report() -> None:
-    python("-c", ONE_MODEL, 10)  # fills the cache
     rows = []
     for size in (100_000, 1_000_000, 10_000_000):
+        python("-c", ONE_MODEL, size)  # fills the cache, since a kernel depends on the size
         setup, tick, above, peak = map(float, python("-c", ONE_MODEL, size)[1].split())
         numbers = setup, setup / (3 * size) * 1e9, tick / size * 1e9, above, peak
         rows.append([f"{size:,}", *map(figure, numbers)])
