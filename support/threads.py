@@ -9,6 +9,7 @@ THREADS_VARIABLE = "ALLERTA_THREADS"
 MOST_THREADS = 8  # more gain little, since they all wait for the same memory
 # Starting a thread takes as long as a quick ask of about this many agents does.
 ROWS_PER_THREAD = 100_000
+PARTS_PER_THREAD = 16  # so that a quick core can take over work from a slow or a busy one
 
 
 def allowed_threads() -> int:

@@ -70,9 +70,11 @@ class _Printer:
                 case Block(inner):
                     self.lines.append(f"{indent}{self._name(statement, 'block')}:")
                     self.statements(inner, depth + 1)
-                case InParts(part, count, totals, inner):
+                case InParts(parts, threads, totals, part, thread, inner):
+                    each = f"each {text(part)} of {text(parts)}"
+                    on = f"on a {text(thread)} of {text(threads)}"
                     added = ", ".join(map(text, totals))
-                    self.lines.append(f"{indent}each {text(part)} of {text(count)}, for ({added}):")
+                    self.lines.append(f"{indent}{each}, {on}, for ({added}):")
                     self.statements(inner, depth + 1)
                 case Leave(block):
                     self.lines.append(f"{indent}leave {self._names[block]}")

@@ -247,19 +247,21 @@ class Leave(Statement):
 
 @dataclass(eq=False)
 class InParts(Statement):
-    """Runs `body` on `count` threads at once, each with its own number in `part`.
+    """Runs `body` for each of so many `parts`. A thread that is free takes the next one.
 
-    Each has its own copy of all variables, and its changes to them are lost. Only the `totals` are
-    different: those start from 0 in each part, and are added to the kernel's own afterwards.
+    Each part has its own copy of all variables, and its changes to them are lost. Only the `totals`
+    are different: those start from 0 on each thread, and are added to the kernel's own afterwards.
     """
 
-    part: Var
-    count: Expr
+    parts: Expr
+    threads: Expr
     totals: Sequence[Var]
+    part: Var = field(default_factory=lambda: Var("part", int))  # in `body`, these have the numbers
+    thread: Var = field(default_factory=lambda: Var("thread", int))
     body: list[Statement] = field(default_factory=list)
 
     def children(self) -> Sequence[Node]:
-        return self.count, *self.body
+        return self.parts, self.threads, *self.body
 
 
 @dataclass(eq=False)

@@ -3,7 +3,7 @@
 Agents can act in any order, and so at the same time, if each writes only its own fields and reads
 nothing that another writes. Two things that they share are allowed too. A whole number that is only
 added to ends the same in any order. And the random stream is a counter, so if each agent takes the
-same number of draws, each thread can work out where its own begin.
+same number of draws, each part can work out where its own begin.
 """
 
 import contextlib
@@ -39,10 +39,10 @@ _DIVIDE = operations.DIVIDE_DOWN["//"]
 
 
 class Part(NamedTuple):
-    """One thread's share of some places. It has whole words of a set of them, 64 to a word."""
+    """A share of some places. It has whole words of a set of them, 64 to a word."""
 
     number: Expr
-    out_of: Expr
+    thread: Expr  # the number of the one that has taken it
     start: Expr
     stop: Expr
     first_word: Expr
@@ -50,28 +50,29 @@ class Part(NamedTuple):
 
     @classmethod
     def whole(cls, length: Expr) -> "Part":
-        return cls(Const(0), Const(1), Const(0), length, Const(0), (length >> 6) + 1)
+        return cls(Const(0), Const(0), Const(0), length, Const(0), (length >> 6) + 1)
 
 
 @contextlib.contextmanager
 def in_parts(
     code: Builder, length: Expr, most: Operand, totals: Sequence[Var] = ()
 ) -> Iterator[Part]:
-    """Write the code for one part of the places up to `length`. Few places make fewer parts."""
+    """Write the code for one part of the places up to `length`, for at `most` so many threads."""
     whole = Part.whole(length)
     if as_expr(most) == Const(1):
         yield whole
         return
     worth_starting = code.let(apply(_DIVIDE, length, threads.ROWS_PER_THREAD))
-    count = code.let(select(worth_starting > 1, smaller(worth_starting, as_expr(most)), 1))
-    words_each = code.let(apply(_DIVIDE, whole.end_word, count) + 1)
-    statement = InParts(Var("part", int), count, totals)
+    workers = code.let(select(worth_starting > 1, smaller(worth_starting, as_expr(most)), 1))
+    parts = code.let(workers * threads.PARTS_PER_THREAD)
+    words_each = code.let(apply(_DIVIDE, whole.end_word, parts) + 1)
+    statement = InParts(parts, workers, totals)
     code.add(statement)
     with code.inside(statement.body):
         first_word = code.let(smaller(statement.part * words_each, whole.end_word))
         end_word = code.let(smaller(first_word + words_each, whole.end_word))
         start, stop = (code.let(smaller(word << 6, length)) for word in (first_word, end_word))
-        yield Part(statement.part, count, start, stop, first_word, end_word)
+        yield Part(statement.part, statement.thread, start, stop, first_word, end_word)
 
 
 class Independence(NamedTuple):

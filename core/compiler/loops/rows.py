@@ -11,7 +11,7 @@ from allerta.core.compiler.ir.parts import Independence, Part, in_parts
 from allerta.core.compiler.loops.trials import SomeContext, independence_of
 from allerta.core.compiler.meaning.context import Context
 from allerta.core.compiler.meaning.framework import advance_stream
-from allerta.support.threads import MOST_THREADS
+from allerta.support.threads import MOST_THREADS, PARTS_PER_THREAD
 
 PLACES_AT_ONCE = 8
 
@@ -67,8 +67,9 @@ class RowSet:
         return total
 
     def listed(self, context: Context, part: Part) -> "RowList":
-        """Those in one thread's part."""
-        purpose, spare = f"rows {context.asks_inside}", PLACES_AT_ONCE * MOST_THREADS
+        """Those in one part. Each part has spare places after its own."""
+        purpose = f"rows {context.asks_inside}"
+        spare = PLACES_AT_ONCE * MOST_THREADS * PARTS_PER_THREAD
         places = context.inputs.scratch(purpose, "int32", lambda rows: rows + spare)
         start = context.code.let(part.start + part.number * PLACES_AT_ONCE)
         own = self.within(part.first_word, part.end_word)

@@ -43,7 +43,7 @@ def add_to_neighbors(
             in_parts(code, size, most_threads) as part,
             _each_block(context, members, part) as nodes,
         ):
-            _add_from(context, nodes, direction, totals, amount, part.number)
+            _add_from(context, nodes, direction, totals, amount, part.thread)
 
     if threads == 1:
         add_from_all(1)
@@ -59,16 +59,15 @@ def add_to_neighbors(
 
 @contextlib.contextmanager
 def _each_block(context: Context, members: RowSet, part: Part) -> Iterator[RowList]:
-    """Threads take blocks in turn, since in many networks the first nodes have the most links."""
+    """A few members at a time, so that their list stays in the processor's cache."""
     code, room = context.code, 64 * _WORDS_IN_A_BLOCK + PLACES_AT_ONCE
     length = room * context.inputs.threads()
-    places, own = context.inputs.scratch("block", "int32", lambda _rows: length), part.number * room
-    all_words = Part.whole(members.span.length).end_word
-    first_word = code.variable("first_word", part.number * _WORDS_IN_A_BLOCK)
-    with code.while_(first_word < all_words):
-        block = members.within(first_word, smaller(first_word + _WORDS_IN_A_BLOCK, all_words))
+    places, own = context.inputs.scratch("block", "int32", lambda _rows: length), part.thread * room
+    first_word = code.variable("first_word", part.first_word)
+    with code.while_(first_word < part.end_word):
+        block = members.within(first_word, smaller(first_word + _WORDS_IN_A_BLOCK, part.end_word))
         yield RowList(places, own, block.write_out(context, places, own))
-        code.increase(first_word, part.out_of * _WORDS_IN_A_BLOCK)
+        code.increase(first_word, _WORDS_IN_A_BLOCK)
 
 
 def _add_from(

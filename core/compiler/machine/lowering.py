@@ -57,7 +57,7 @@ def _word(builder: ir.IRBuilder, words: ir.Value, place: int, kind: ir.Type) -> 
 
 
 class _Lowering(statements.StatementLowering):
-    """Writes one LLVM function: the kernel's, a subroutine's, or a thread's."""
+    """Writes one LLVM function: the kernel's, a subroutine's, or that of a loop's part."""
 
     def function(self, function: nodes.Function, given: Sequence[ir.Value]) -> ir.Value:
         builder = self.builder
@@ -111,56 +111,43 @@ class _Lowering(statements.StatementLowering):
             if isinstance(node, nodes.Array):
                 address = builder.load(self.shared_word(node))
                 self.arrays[node] = builder.inttoptr(address, self.pointer_type(node))
-        body = builder.append_basic_block("body")
-        builder.branch(body)
-        builder.position_at_end(body)
+        self.begin_body()
         self.run(subroutine.body)
-        builder.ret(INT(0))
-        for reason, block in self.runtime.exits.items():
-            builder.position_at_end(block)
-            builder.ret(INT(REASONS.index(reason) + 1))
+        self.return_the_status()
 
     def in_parts(self, statement: nodes.InParts) -> None:
-        """A part's words are its status, as a subroutine's, and then all that its code names."""
+        """A thread's words hold all that the code of a part names."""
         builder = self.builder
-        names = list(names_in([statement.part, *statement.totals, *statement.body]))
-        function = ir.Function(
-            builder.module, threads.THREADS_FUNCTION, builder.module.get_unique_name("part")
-        )
+        names = list(names_in([statement.thread, *statement.totals, *statement.body]))
+        function = ir.Function(builder.module, threads.PART, builder.module.get_unique_name("part"))
         function.linkage = "internal"
-        function.attributes.add("noinline")
         inner = ir.IRBuilder(function.append_basic_block("entry"))
         _Lowering(self.context, inner, self.shared.for_a_part()).part(statement, names)
-        status = cgutils.alloca_once_value(builder, INT(0))
 
-        def fill(words: ir.Value, number: ir.Value) -> None:
-            for place, name in enumerate(names, start=1):
-                if name is statement.part:
-                    value = number
+        def fill(words: ir.Value, thread: ir.Value) -> None:
+            for place, name in enumerate(names):
+                if name is statement.thread:
+                    value = thread
                 else:
                     value = INT(0) if name in statement.totals else self.value(name)
                 builder.store(value, _word(builder, words, place, value.type))
 
         def collect(words: ir.Value) -> None:
-            own = builder.load(words)
-            has_failed = builder.icmp_signed("!=", own, INT(0))
-            builder.store(builder.select(has_failed, own, builder.load(status)), status)
             for total in statement.totals:
-                share = builder.load(_word(builder, words, 1 + names.index(total), INT))
+                share = builder.load(_word(builder, words, names.index(total), INT))
                 added = self.runtime.checked("+", self.value(total), share)
                 builder.store(added, self.variable(total))
 
-        count = self.value(statement.count)
+        counts = self.value(statement.parts), self.value(statement.threads)
         with self.giving_up_afterwards():  # once all the threads have ended
-            threads.run_on_threads(builder, function, count, 1 + len(names), fill, collect)
-        self.leave_unless_0(builder.load(status))
+            status = threads.run_on_threads(builder, function, *counts, len(names), fill, collect)
+        self.leave_unless_0(status)
 
     def part(self, statement: nodes.InParts, names: Sequence[nodes.Node]) -> None:
-        builder, words = self.builder, threads.own_words(self.builder)
-        body = builder.append_basic_block("body")
-        builder.branch(body)
-        builder.position_at_end(body)
-        for place, name in enumerate(names, start=1):
+        builder = self.builder
+        words, number = builder.function.args
+        self.begin_body()
+        for place, name in enumerate(names):
             if isinstance(name, nodes.Array):
                 self.arrays[name] = builder.load(
                     _word(builder, words, place, self.pointer_type(name))
@@ -168,13 +155,22 @@ class _Lowering(statements.StatementLowering):
             elif isinstance(name, nodes.Var):
                 given = builder.load(_word(builder, words, place, LLVM_TYPES[name.type]))
                 builder.store(given, self.variable(name))
-        self.runtime.thread = self.value(statement.part)
+        builder.store(number, self.variable(statement.part))
+        self.runtime.thread = self.value(statement.thread)
         self.run(statement.body)
         for total in statement.totals:
-            builder.store(self.value(total), _word(builder, words, 1 + names.index(total), INT))
-        builder.store(INT(0), words)
-        threads.end_thread(builder)
+            builder.store(self.value(total), _word(builder, words, names.index(total), INT))
+        self.return_the_status()
+
+    def begin_body(self) -> None:
+        """Variables are added to the entry block as they are met, so it must hold no code."""
+        body = self.builder.append_basic_block("body")
+        self.builder.branch(body)
+        self.builder.position_at_end(body)
+
+    def return_the_status(self) -> None:
+        """That is 0 here, and at each early exit the number of its reason."""
+        self.builder.ret(INT(0))
         for reason, block in self.runtime.exits.items():
-            builder.position_at_end(block)
-            builder.store(INT(REASONS.index(reason) + 1), words)
-            threads.end_thread(builder)
+            self.builder.position_at_end(block)
+            self.builder.ret(INT(REASONS.index(reason) + 1))
