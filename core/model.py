@@ -27,7 +27,7 @@ from allerta.core.metrics import Metric, without_drawing
 from allerta.core.model_view import Legend, ModelView
 from allerta.core.parameters import Global, Parameter, declare, look_up, param
 from allerta.core.stream import Stream
-from allerta.core.traps import traps_in
+from allerta.core.traps.finding import traps_in
 from allerta.core.world import World
 from allerta.support.errors import InputError
 from allerta.support.splitmix import start

@@ -1,0 +1,36 @@
+"""All the traps together."""
+
+import functools
+from collections.abc import Sequence
+from typing import Any
+
+from allerta.core.traps.code import defined_by, users_classes
+from allerta.core.traps.names import misspelt_classes, misspelt_places, never_called
+from allerta.core.traps.sharing import (
+    hidden_parameters,
+    is_bookkeeping,
+    overwritten,
+    shared_containers,
+    shared_defaults,
+)
+
+
+@functools.lru_cache(maxsize=256)
+def traps_in(classes: tuple[Any, ...], bookkeeping: frozenset[str]) -> Sequence[str]:
+    """Given a model's class and its agents' classes, and the model's own private globals."""
+    model, *agents = classes
+    users = users_classes([model, *agents])
+    found = [
+        *(message for cls in users for message in shared_containers(cls)),
+        *(message for cls in agents for message in shared_defaults(cls)),
+        *overwritten(users_classes([model]), bookkeeping),
+        *hidden_parameters(model, agents),
+        *misspelt_classes(model, agents),
+        *(message for cls in agents for message in misspelt_places(cls)),
+    ]
+    for cls in agents:
+        private = {name for name in cls._fields if is_bookkeeping(cls, name)}
+        found += overwritten(users_classes([cls]), private)
+    if defined_by(model, "step"):  # if not, a script does the asking
+        found += never_called(model, agents)
+    return list(dict.fromkeys(found))
