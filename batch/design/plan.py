@@ -130,7 +130,7 @@ class Plan:
         last = self.design.settings - 1
         stride = 1 + last // _SETTINGS_CHECKED_FIRST
         for setting in {*range(0, last, stride), last}:
-            self._validated(setting)
+            self._after_validating(setting)
 
     def _agent_fields(self) -> list[str]:
         if not self.experiment.agent_fields:
@@ -199,12 +199,12 @@ class Plan:
     def recorded(self, setting: int) -> dict[str, Plain]:
         """The parameters' columns for a setting, even one that the model refuses."""
         try:
-            return self._validated(setting)
+            return self._after_validating(setting)
         except Exception:  # its runs fail, and say why
             values = self.defaults | self._arguments(setting)
             return {name: plain(values[name]) for name in self.columns.parameters}
 
-    def _validated(self, setting: int) -> dict[str, Plain]:
+    def _after_validating(self, setting: int) -> dict[str, Plain]:
         """The parameters as the model has them after its `validate`, which may change some."""
         if setting in self._recorded:
             return self._recorded[setting]
