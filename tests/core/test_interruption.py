@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from allerta.core import Model, Turtle
+from allerta.core import Agent, Model, Turtle
 from allerta.spaces import grid
 
 
@@ -107,3 +107,17 @@ def test_an_endless_loop_can_be_stopped_and_is_undone():
     finally:
         signal.signal(signal.SIGVTALRM, handler)
     assert state(model) == before
+
+
+def test_a_long_while_stays_compiled_so_that_it_can_be_undone():
+    class Patient(Agent):
+        turns: int = 0
+
+        def wait(self):
+            while self.turns <= 2**31:
+                self.turns += 1
+
+    model = type("Waiting", (Model,), {"agent_class": Patient})(engine="compiled")
+    model.populate(1)
+    model.ask("wait")
+    assert model.column("turns").tolist() == [2**31 + 1]

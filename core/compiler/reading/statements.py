@@ -31,8 +31,6 @@ from allerta.core.source import Definition
 if TYPE_CHECKING:
     from allerta.core.compiler.reading.translator import Translator
 
-# No other thread runs while a kernel does, so a `while` that seems endless is handed to Python.
-_LONGEST_WHILE = 2**31
 _WORK_IN_A_TURN = 32  # of a `while`, where that of a `range` counts as 1
 
 
@@ -225,12 +223,12 @@ def _while(translator: Translator, node: ast.While, body: Callable[[], None]) ->
     code = translator.code
 
     def until(finished: Exit) -> None:
-        def once(_turn: Expr) -> None:
+        def once() -> None:
             code.allow_interruption(_WORK_IN_A_TURN)
             code.branch(expressions.test(translator, node.test), body, lambda: code.jump(finished))
 
-        code.count(0, _LONGEST_WHILE, once)
-        code.give_up()
+        code.loop(Const(True), once)
+        code.give_up()  # which is never reached
 
     code.block(until)
 
