@@ -99,7 +99,10 @@ class Columns:
 
     def require_breed(self, breed: object) -> None:
         if isinstance(breed, int):  # as NetLogo's `hatch 1` has it
-            raise InputError(f"{breed} stands where a breed belongs; for several turtles, loop")
+            raise InputError(
+                f"{breed} stands where a breed belongs; hatch() and sprout(breed) make one turtle "
+                "each time, and create(breed, count) makes several"
+            )
         if breed not in self.breeds:
             name = getattr(breed, "__name__", repr(breed))
             raise InputError(f"{name} isn't among the model's `breeds`")
@@ -269,7 +272,11 @@ def _shared_fields(classes: Sequence[type[Agent]]) -> list[Field]:
     for cls in classes:
         for name, field in cls._fields.items():
             if fields.setdefault(name, field).storage != field.storage:
-                raise InputError(f"{cls.__name__}.{name} has another type in another agent class")
+                first = next(other for other in classes if name in other._fields)
+                raise InputError(
+                    f"{cls.__name__}.{name} has another type than {first.__name__}.{name}; fields "
+                    "of one name share a column, so give both the same type, or rename one"
+                )
     return list(fields.values())
 
 

@@ -133,6 +133,8 @@ class Selector:
         used = self._attributes_used(action) | self._attributes_used(where)
         if turtles and self._fit(used, turtles) >= self._fit(used, on_nodes):
             self._warn_if_cells_were_meant_too(action, where, on_nodes)
+            if not (isinstance(where, type) or self.name_of(action) or self.name_of(where)):
+                self._warn_if_cells_fit_as_well(used, turtles, on_nodes)
             return Scope(True, turtles)
         return Scope(False, on_nodes)
 
@@ -151,11 +153,21 @@ class Selector:
         self, action: object, where: object, cells: Collection[type]
     ) -> None:
         name = self.name_of(action) or self.name_of(where)
-        bases = [base for cls in cells for base in cls.__mro__ if not is_frameworks(base)]
-        if name and any(name in vars(base) for base in bases):
+        if name and _is_declared(name, cells):
             warnings.warn(
                 f"both cells and turtles have {name!r}, and only the turtles take part; "
                 "say which with where=Cell or where=Turtle",
+                stacklevel=1,
+            )
+
+    def _warn_if_cells_fit_as_well(
+        self, used: Collection[str], turtles: Collection[type], cells: Collection[type]
+    ) -> None:
+        shared = sorted(name for name in used if _is_declared(name, cells))
+        if shared and self._fit(used, turtles) == self._fit(used, cells):
+            warnings.warn(
+                f"both cells and turtles have {shared[0]!r}, so a function that uses it is given "
+                "only the turtles; rename one of the two, or loop over model.cells or model.agents",
                 stacklevel=1,
             )
 
@@ -182,6 +194,12 @@ class Selector:
             public = sorted({other for cls in classes for other in dir(cls) if other[0] != "_"})
             raise InputError(f"{who} have no {given!r}; {suggest(given, public)}")
         return [cls for cls in having if has_own(cls, name)] or having
+
+
+def _is_declared(name: str, classes: Collection[type]) -> bool:
+    """Whether a user has given one of the classes this name."""
+    bases = [base for cls in classes for base in cls.__mro__ if not is_frameworks(base)]
+    return any(name in vars(base) for base in bases)
 
 
 @until_changed

@@ -44,10 +44,25 @@ def describe(error: BaseException) -> str:
     if isinstance(error, SyntaxError) and error.filename:
         return f"{kind}: {error.msg} ({point_at(error.filename, error.lineno, error.text)})"
     message = " ".join(str(error).split())
+    if isinstance(error, AttributeError):
+        message += _what_was_meant(error)
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
         if is_users_file(frame.filename):
             return f"{kind}: {message} ({point_at(frame.filename, frame.lineno, frame.line)})"
     return f"{kind}: {message}"
+
+
+def _what_was_meant(error: AttributeError) -> str:
+    """The end of the message for a name that is the model's, or that is misspelt."""
+    if error.name is None or error.obj is None or error.name not in str(error):
+        return ""
+    known = [name for name in dir(error.obj) if not name.startswith("_")]
+    if error.name in known:
+        return ""
+    if "model" in known and error.name in dir(error.obj.model):  # type: ignore[attr-defined]
+        return f"; did you mean self.model.{error.name}?"
+    nearest = difflib.get_close_matches(error.name, known, n=1, cutoff=0.8)
+    return f"; did you mean {nearest[0]}?" if nearest else ""
 
 
 def point_at(filename: str, number: int | None, line: str | None) -> str:

@@ -30,18 +30,24 @@ def functions_of(cls: type) -> Iterator[FunctionType]:
                 yield inspect.unwrap(function)
 
 
-def sets_on_itself(function: FunctionType, name: str) -> bool:
-    return any(
-        isinstance(node, ast.Attribute)
-        and isinstance(node.ctx, ast.Store)
-        and ast.unparse(node) == f"self.{name}"
+def on_itself(function: FunctionType, use: type[ast.Load | ast.Store]) -> list[str]:
+    """The attributes of `self` that a function reads, or those that it sets."""
+    return [
+        node.attr
         for node in nodes_of(function)
-    )
+        if isinstance(node, ast.Attribute)
+        and isinstance(node.ctx, use)
+        and ast.unparse(node.value) == "self"
+    ]
+
+
+def users_functions(classes: Sequence[type]) -> list[FunctionType]:
+    return [function for cls in users_classes(classes) for function in functions_of(cls)]
 
 
 def mentioned_in(classes: Sequence[type]) -> set[str]:
     """The attributes and texts in these classes, and in the functions that those name."""
-    waiting = [function for cls in users_classes(classes) for function in functions_of(cls)]
+    waiting = users_functions(classes)
     seen = set(waiting)
     names: set[str] = set()
     while waiting:

@@ -5,7 +5,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from allerta.core.traps.code import defined_by, users_classes
-from allerta.core.traps.names import misspelt_classes, misspelt_places, never_called
+from allerta.core.traps.habits import metrics_without_a_value, netlogos_ticks, unseeded_draws
+from allerta.core.traps.names import (
+    misspelt_classes,
+    misspelt_fields,
+    never_called,
+    places_of_plain_turtles,
+)
 from allerta.core.traps.sharing import (
     hidden_parameters,
     is_bookkeeping,
@@ -26,7 +32,11 @@ def traps_in(classes: tuple[Any, ...], bookkeeping: frozenset[str]) -> Sequence[
         *overwritten(users_classes([model]), bookkeeping),
         *hidden_parameters(model, agents),
         *misspelt_classes(model, agents),
-        *(message for cls in agents for message in misspelt_places(cls)),
+        *misspelt_fields(model, agents),
+        *places_of_plain_turtles(agents),
+        *netlogos_ticks(model),
+        *metrics_without_a_value(model),
+        *unseeded_draws(model),
     ]
     for cls in agents:
         private = {name for name in cls._fields if is_bookkeeping(cls, name)}
