@@ -49,7 +49,10 @@ def shares_of_variance(outcomes: Floats, seed: int) -> Shares:
         method="percentile",
         rng=np.random.default_rng(seed),
     )
-    table = np.column_stack([_estimates(outcomes), *resampled.confidence_interval]).clip(0, 1)
+    estimates, (low, high) = _estimates(outcomes), resampled.confidence_interval
+    # An estimate outside 0 to 1 takes its interval along, or that could shrink to a sure 0 or 1.
+    shift = estimates.clip(0, 1) - estimates
+    table = np.column_stack([estimates, low + shift, high + shift]).clip(0, 1)
     first, total = np.vsplit(table[:-1], 2)
     return Shares(first, total, table[-1])
 

@@ -101,6 +101,15 @@ def test_the_intervals_cover_the_truth_about_as_often_as_they_say(monkeypatch):
 COMMAND = ("sensitivity", "--range", "scale=1:3", "--range", "stride=1:4", "--steps", 2)
 
 
+def test_an_estimate_below_0_keeps_the_width_of_its_interval():
+    outcomes = np.random.default_rng(1).normal(size=(64, 3, 2))
+    outcomes[:, 2] = outcomes[:, 0] + np.outer(np.linspace(0.5, 1.5, 64), [1, -1])
+    # The two seeds always disagree on the change, so every resample's total is negative.
+    ((total, low, high),) = sobol.shares_of_variance(outcomes, seed=1).total
+    assert total == low == 0
+    assert high > 0.05
+
+
 def test_the_command_and_its_toml_for_any_number_of_workers(allerta, counting, write):
     flags = *COMMAND, "--model", counting, "--samples", 32, "--metric", "total", "--seed", 4
     done = allerta(*flags, "--json", "--workers", 1)
