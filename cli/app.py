@@ -25,6 +25,8 @@ from allerta.cli.threshold import threshold
 from allerta.cli.web import web
 from allerta.support.errors import InputError, describe
 
+_NAME_A_MODEL = ("models", "run", "record", "web")  # the commands that take it without a flag
+
 app = typer.Typer(
     help="Agent-based models, written as ordinary Python and run compiled.",
     add_completion=False,
@@ -66,6 +68,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return status
     except (InputError, typer.TyperException) as error:
         message = str(error) if isinstance(error, InputError) else error.format_message()
+        if getattr(error, "option_name", None) == "--model" and arguments[0] in _NAME_A_MODEL:
+            message = f"there is no --model here; write allerta {arguments[0]} MODEL"
         say(f"error: {' '.join(message.splitlines())}")
         return 2
     except (KeyboardInterrupt, typer.Abort):

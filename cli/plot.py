@@ -21,10 +21,12 @@ def plot(
         typer.Option(metavar="means|series|heatmap|phase|samples", help="By default, what suits."),
     ] = None,
     x: Annotated[
-        str | None, typer.Option("--x", metavar="NAME", help="The variable across.")
+        str | None,
+        typer.Option("--x", metavar="NAME", help="The variable across; for phase, a metric."),
     ] = None,
     y: Annotated[
-        str | None, typer.Option("--y", metavar="NAME", help="The variable up a heat map.")
+        str | None,
+        typer.Option("--y", metavar="NAME", help="The variable up a heat map; or a metric."),
     ] = None,
     theory: Annotated[
         str | None, typer.Option(metavar="MODEL", help="Draw this model's theory too; or none.")

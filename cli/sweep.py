@@ -68,7 +68,7 @@ def sweep(
         str | None, _option(value="CONDITION", help="Such as 'prevalence > 0.5'.")
     ] = None,
     metric: Annotated[
-        list[str] | None, _option(value="NAME", help="Record only these metrics.")
+        list[str] | None, _option(value="NAME", help="Record only this metric; repeat for more.")
     ] = None,
     measure_every: Annotated[
         int | None, _option(value="N", help="Also measure every N steps.")
@@ -162,8 +162,10 @@ def sweep(
     )
     if not targets:
         targets["tidy"] = str(default_file(experiment, "sweep", latest=resume or overwrite))
-    if resume and is_bare and not changes:
-        experiment = _interrupted_experiment(targets) or experiment
+    if resume and is_bare:
+        experiment = _interrupted_experiment(targets, must_exist=not changes) or experiment
+    if file and not (resume or chosen_model):
+        _warn_if_changed_since(file, experiment)
     experiment = with_values(experiment, values_in_file, vary={})
     experiment = with_values(
         experiment,
@@ -251,7 +253,7 @@ def _load(
     return Experiment(loaded, **loaded.reference_experiment) if reference else Experiment(loaded)
 
 
-def _interrupted_experiment(targets: dict[str, str]) -> Experiment | None:
+def _interrupted_experiment(targets: dict[str, str], must_exist: bool) -> Experiment | None:
     """The experiment in the manifest beside the first target that is a file, if one is."""
     from allerta.batch import Experiment
     from allerta.batch.results.manifest import manifest_path
@@ -260,6 +262,22 @@ def _interrupted_experiment(targets: dict[str, str]) -> Experiment | None:
     if not files:
         return None
     manifest = manifest_path(files[0])
-    if not manifest.exists():
+    if manifest.exists():
+        return Experiment.load(manifest)
+    if must_exist:
         raise InputError(f"can't resume {files[0]}: {manifest} is missing")
-    return Experiment.load(manifest)
+    return None
+
+
+def _warn_if_changed_since(file: Path, experiment: Experiment) -> None:
+    """If the file is a manifest, whoever repeats its sweep expects the same numbers."""
+    from allerta.batch.design.plan import Plan
+    from allerta.batch.results.manifest import new_manifest, read_manifest
+    from allerta.batch.results.resuming import changed_ingredients
+
+    try:
+        then, now = read_manifest(file), new_manifest(Plan(experiment), {})
+    except InputError:  # it is no manifest, or the sweep itself will say what is wrong
+        return
+    for change in changed_ingredients(then, now):
+        warnings.warn(f"results may differ from those of {file}: {change}", stacklevel=1)

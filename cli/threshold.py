@@ -50,7 +50,8 @@ def threshold(
 ) -> None:
     """Find the critical infectivity and risk perception, and draw the phase diagram.
 
-    --set takes infectivity, risk-perception, alert-mode, virtual-share and a network's parameters.
+    --set takes infectivity, risk-perception, alert-mode, virtual-share, virtual-network and a
+    network's parameters.
     """
     picture = None if no_plot else picture_name(plot, Path("threshold.png"), overwrite)
     from allerta.models import thresholds

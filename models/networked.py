@@ -1,6 +1,7 @@
 """The parameters that choose a network, for any model that lives on one."""
 
 import csv
+import warnings
 from functools import cached_property
 from typing import Any
 
@@ -17,8 +18,12 @@ from allerta.support.errors import suggest
 NO_NETWORK = "none"  # the default of a model that has a space of its own
 
 
+def _is_none(source: object) -> bool:
+    return isinstance(source, str) and source == NO_NETWORK
+
+
 # A parameter with this as its `only_if` is shown only for a network from a file or a graph.
-FOR_DATA = ("network", lambda source: source != NO_NETWORK and not generator_named(source))
+FOR_DATA = ("network", lambda source: not (_is_none(source) or generator_named(source)))
 
 
 def _option(
@@ -37,7 +42,7 @@ def _option(
 
     def is_shown(source: object) -> bool:
         if always:
-            return source != NO_NETWORK
+            return not _is_none(source)
         return generator_named(source) in takers
 
     return param(
@@ -102,16 +107,30 @@ class NetworkModel(Model):
     def validate(self) -> None:
         super().validate()
         has_own_space = parameters_of(type(self))["network"].default == NO_NETWORK
-        if has_own_space and self.network == NO_NETWORK:
+        if has_own_space and _is_none(self.network):
             return
         # A file or a graph has a size of its own, which results should show.
-        self.num_nodes = self._network_choice().checked_size()
+        size = self._network_choice().checked_size()
+        self._warn_of_idle_options(size)
+        self.num_nodes = size
         if self.contact_window:
             data = _from_data(self._network_choice())
             if data is None or not data.contacts:
                 raise InputError(
                     "contact_window needs a network that is a list of contacts with times"
                 )
+
+    def _warn_of_idle_options(self, size: int) -> None:
+        """These three are in the results for any network, so they would seem not to matter."""
+        generator = generator_named(self.network)
+        in_use = set(GENERATORS[generator].options) if generator else set()
+        if self.num_nodes == size:
+            in_use.add("num_nodes")
+        for name in ("num_nodes", "links_per_node", "preferential_attachment"):
+            is_chosen = getattr(self, name) != parameters_of(type(self))[name].default
+            if is_chosen and name not in in_use:
+                network = f"the network {generator}" if generator else "a given network"
+                warnings.warn(f"{name} has no effect on {network}", stacklevel=1)
 
     def setup(self) -> None:
         self.populate(self.built_network, contact_window=self.contact_window)

@@ -248,9 +248,9 @@ def as_network(graph: object) -> Network:
     import networkx as nx
 
     if not isinstance(graph, nx.Graph):
-        raise InputError(
-            f"a network must be a Network or a networkx graph, not {type(graph).__name__}"
-        )
+        kind = type(graph).__name__
+        hint = "; convert it with networkx.from_pandas_edgelist" if kind == "DataFrame" else ""
+        raise InputError(f"a network must be a Network or a networkx graph, not {kind}{hint}")
     return _from_networkx(graph)
 
 

@@ -164,6 +164,11 @@ def _population(counts: pd.DataFrame, first: dict[str, float], given: float | No
     require_positive(population=given)
     if (most := max(at_first, counts.max(axis=None))) > given:
         raise InputError(f"a population of {given:g} is too small for a count of {most:g}")
+    if "new_cases" in counts and (cases := counts["new_cases"].iloc[1:].sum()) > given:
+        warnings.warn(
+            f"the new cases add up to {cases:g}, which is more than the population of {given:g}",
+            stacklevel=1,
+        )
     return given
 
 

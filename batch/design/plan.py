@@ -74,6 +74,7 @@ class Plan:
         self._check_settings()
         self.agent_fields = self._agent_fields()
         self._warn_of_idle_variables()
+        self._warn_of_repeated_values()
         self._warn_of_identical_repetitions()
 
     def _design(self) -> Design:
@@ -145,6 +146,17 @@ class Plan:
             parameter = self.variables.parameter(name)
             if parameter.only_if and not parameter.matters(self.variables.values_of):
                 self.warn(f"{name} has no effect with this {parameter.only_if[0]}")
+
+    def _warn_of_repeated_values(self) -> None:
+        """NetLogo's range `[0.1 0.1 0.3]` becomes such a list, if it is written with commas."""
+        for name, values in self.variables.common.items():
+            is_listed = isinstance(values, list)
+            is_numeric = self.variables.parameter(name).kind in (int, float)
+            if is_listed and is_numeric and len(set(values)) < len(values):
+                self.warn(
+                    f"{name} lists a value twice, so its runs are repeated with the same seeds; "
+                    'for a range, write "first:step:last"'
+                )
 
     def _warn_of_identical_repetitions(self) -> None:
         repetitions = self.experiment.repetitions

@@ -14,6 +14,7 @@ from allerta.core.parameters import Parameter, look_up, param, snake_case
 
 # The seed is no parameter of a model, but it can be set and varied like one.
 _SEED: Parameter = dataclasses.replace(param(0, min=0), name="seed", kind=int)
+_FIELDS = {field.name for field in dataclasses.fields(Description)}
 
 
 class Variables:
@@ -55,6 +56,11 @@ class Variables:
             return known[name]
         if snake_case(label).lower() in ("seed", "random_seed"):
             return _SEED
+        if snake_case(label) in _FIELDS and snake_case(label) not in map(str.lower, known):
+            raise InputError(
+                f"{label} is a field of the experiment, and no parameter of the model; give it by "
+                "its own flag or argument, or in a TOML file above the first [table]"
+            )
         return known[look_up(label, known, "parameter")]
 
     def values_of(self, name: str) -> Iterator[object]:

@@ -5,6 +5,7 @@ import errno
 import os
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
@@ -18,6 +19,7 @@ Target = str | os.PathLike[str] | BinaryIO
 
 _BLOCK_BYTES = 65_536
 _TRIES_WHILE_IN_USE = 20
+_OTHER_FORMATS = (".xlsx", ".xls", ".ods", ".parquet", ".feather", ".json", ".tsv", ".gz", ".zip")
 
 
 class WriteError(OSError):
@@ -155,6 +157,8 @@ def destination(target: Target) -> Path | BinaryIO:
         return standard_output()
     if os.path.exists(target) and not (os.path.isfile(target) or os.path.isdir(target)):
         return open(target, "wb", buffering=0)
+    if Path(target).suffix.lower() in _OTHER_FORMATS:
+        warnings.warn(f"{target} is written as CSV, despite its name", stacklevel=1)
     return Path(target)
 
 

@@ -3,11 +3,14 @@
 import logging
 import os
 import re
+import warnings
+from pathlib import Path
 
 import pandas as pd
 
 from allerta.batch.design.plain import Plain
 from allerta.batch.results.cells import parse_literal
+from allerta.batch.results.manifest import manifest_path, read_manifest
 from allerta.core import InputError
 from allerta.core.parameters import snake_case
 from allerta.support.errors import about_file
@@ -49,7 +52,21 @@ def read_results(path: str | os.PathLike[str], *, encoding: str = "") -> pd.Data
         results = _results(source)
     if source.notes:
         logging.getLogger("allerta").info("%s: %s", path, "; ".join(source.notes))
+    _warn_if_unfinished(Path(path))
     return results
+
+
+def _warn_if_unfinished(path: Path) -> None:
+    try:
+        manifest = read_manifest(manifest_path(path))
+    except InputError:  # results need no manifest to be read
+        return
+    if path.name in manifest["files"].values() and not manifest["finished"]:
+        warnings.warn(
+            f"the sweep that writes {path} hasn't finished, so runs are missing; "
+            "if it was interrupted, finish it with --resume",
+            stacklevel=1,
+        )
 
 
 def read_text_results(text: str, name: str) -> pd.DataFrame:

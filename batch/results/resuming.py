@@ -28,17 +28,24 @@ def differences(old: Manifest, new: Manifest) -> list[str]:
         found.append(f"the seed changed from {old['seed']} to {new['seed']}")
     found += _changed_fields(old["experiment"], new["experiment"])
     if not found:  # another experiment has other sources and inputs as a matter of course
-        for name in _changed(old["sources"], new["sources"]):
-            was_never_the_users = name not in new["sources"] and is_installed_source(name)
-            if not (is_library_source(name) or was_never_the_users):
-                found.append(f"the model's source {name} changed")
-        if old.get("sample") != new.get("sample"):
-            found.append("this version of SciPy or NumPy takes other samples from the ranges")
-        found += _changed_defaults(old.get("defaults", {}), new.get("defaults", {}))
-        for name in _changed(old["inputs"], new["inputs"]):
-            found.append(f"the input file {name} changed")
+        found += changed_ingredients(old, new)
     if old["files"] != new["files"]:
         found.append(f"the files to write changed: they were {', '.join(old['files'].values())}")
+    return found
+
+
+def changed_ingredients(old: Manifest, new: Manifest) -> list[str]:
+    """Why the same experiment with the same seed may now give other numbers."""
+    found = []
+    for name in _changed(old["sources"], new["sources"]):
+        was_never_the_users = name not in new["sources"] and is_installed_source(name)
+        if not (is_library_source(name) or was_never_the_users):
+            found.append(f"the model's source {name} changed")
+    if old.get("sample") != new.get("sample"):
+        found.append("this version of SciPy or NumPy takes other samples from the ranges")
+    found += _changed_defaults(old.get("defaults", {}), new.get("defaults", {}))
+    for name in _changed(old["inputs"], new["inputs"]):
+        found.append(f"the input file {name} changed")
     return found
 
 

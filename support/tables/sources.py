@@ -54,6 +54,8 @@ class Source:
 @contextlib.contextmanager
 def opened(path: str | os.PathLike[str], encoding: str, limit: int) -> Iterator[Source]:
     """Errors inside get the file's name. If there is none, the doubts become warnings."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"give the name of a file, not a {type(path).__name__}; save it first")
     source = Source("")
     data = read_bytes(Path(path), limit)
     with about_file(path):

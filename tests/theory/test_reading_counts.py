@@ -169,3 +169,8 @@ def test_a_column_that_belies_its_title_is_a_warning(saved, column, title, doubt
 def test_the_cause_of_a_refusal_is_named(saved, content, options, message):
     with pytest.raises(InputError, match=message):
         read_counts(saved(content), **options)
+
+
+def test_more_new_cases_than_people_is_a_warning(fit):
+    _, said = fit(pd.DataFrame({"day": range(7), "new cases": [9, 500, 1500, 3000, 1500, 500, 9]}))
+    assert "add up to 7009, which is more than the population of 5000" in said
