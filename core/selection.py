@@ -163,7 +163,7 @@ class Selector:
     def _warn_if_cells_fit_as_well(
         self, used: Collection[str], turtles: Collection[type], cells: Collection[type]
     ) -> None:
-        shared = sorted(name for name in used if _is_declared(name, cells))
+        shared = sorted(name for name in used if name[0] != "_" and _is_declared(name, cells))
         if shared and self._fit(used, turtles) == self._fit(used, cells):
             warnings.warn(
                 f"both cells and turtles have {shared[0]!r}, so a function that uses it is given "

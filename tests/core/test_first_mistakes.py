@@ -142,8 +142,9 @@ def test_a_function_that_fits_both_cells_and_turtles(engine):
             model.count(lambda one: one.sugar >= 0),
             model.count(lambda ant: ant.sugar < ant.energy),
             model.count(lambda cell: cell.sugar > 2 and cell.x == 0),
+            len(model.column("energy", where=lambda ant: ant.alive)),
         ]
-    assert (counts, len(said)) == ([2, 2, 3], 1)
+    assert (counts, len(said)) == ([2, 2, 3, 2], 1)
 
 
 def test_fields_of_one_name_and_two_types_are_both_named():
