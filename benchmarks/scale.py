@@ -15,8 +15,10 @@ RiskPerception(seed=1, preferential_attachment=0.6).step()
 began = time.perf_counter()
 model = RiskPerception(seed=1, num_nodes=int(sys.argv[1]), preferential_attachment=0.6)
 ready = time.perf_counter()
-model.run_for(20)
-tick = (time.perf_counter() - ready) / 20
+model.step()  # which finds the kernel
+stepping = time.perf_counter()
+model.run_for(19)
+tick = (time.perf_counter() - stepping) / 19
 print(ready - began, tick, megabytes("VmHWM") - imports, megabytes("VmHWM"))
 """
 

@@ -216,7 +216,11 @@ class Settings:
         return [name for name in self.in_use() if name not in idle]
 
     def plan(self) -> Plan:
-        return Plan(self.experiment(), self.uploads)
+        plan = Plan(self.experiment(), self.uploads)
+        # The page hides the options that a network ignores, which says as much.
+        of_hidden = tuple(f"{name} has no effect" for name in OPTIONS)
+        plan.said = {warning: None for warning in plan.said if not warning.startswith(of_hidden)}
+        return plan
 
     def experiment(self, repetitions: int = 1, **design: Any) -> Experiment:
         """With these settings, but for those that the `design` varies."""

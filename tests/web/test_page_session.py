@@ -1,5 +1,7 @@
 """The page's Python side, without a browser."""
 
+import contextlib
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -18,6 +20,7 @@ from allerta.web.drawing import layout
 from allerta.web.editing.editions import Editions
 from allerta.web.frames import Frames
 from allerta.web.live_run import LiveRun
+from allerta.web.settings import Settings
 
 
 class Coin(Agent):
@@ -275,3 +278,10 @@ def test_linked_nodes_are_drawn_close():
     places = layout.positions(network, lambda _: None)
     lengths = np.hypot(*np.diff(places[network.pairs], axis=1)[:, 0].T)
     assert np.median(lengths) < 0.4 * np.median(spatial.distance.pdist(places))
+
+
+def test_an_option_that_is_hidden_gets_no_notice():
+    settings = Settings(RiskPerception)
+    settings.values.update(network="grid", preferential_attachment=0.6)
+    with contextlib.closing(settings), pytest.warns(UserWarning, match="has no effect"):
+        assert settings.plan().said == {}
