@@ -14,6 +14,7 @@ from fractions import Fraction
 import networkx as nx
 import numpy as np
 import pytest
+from generated.interrupting import count_moments, interrupt_at
 
 from allerta.core import Agent, Cell, DeadAgentError, FallbackWarning, Model, Turtle, asking
 from allerta.core.compiler.meaning.objects import heap
@@ -390,3 +391,25 @@ def test_the_code_grows_with_the_source_and_not_with_the_call_tree(load_module):
         return kernels[0].source.count("\n")
 
     assert lines_of_code(14) < 2 * lines_of_code(7)
+
+
+def test_a_deque_is_restored_at_whichever_moment_a_tick_is_stopped():
+    class Forgetful(Agent):
+        memory: deque = deque([1, 2])
+
+    class Amnesia(Model):
+        agent_class = Forgetful
+
+        def step(self):
+            self.ask(lambda one: one.memory.clear())
+
+    def new_model():
+        model = Amnesia(seed=1, engine="compiled")
+        model.populate(1)
+        return model
+
+    new_model().step()  # compiles
+    for moment in range(count_moments(new_model().step)):
+        model = new_model()
+        interrupt_at(moment, model.step)
+        assert list(model.one_of().memory) == ([] if model.ticks else [1, 2])

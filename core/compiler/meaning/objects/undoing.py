@@ -42,8 +42,9 @@ def save(work: Scratch, thing: Any) -> None:
     elif kind is np.ndarray:
         on_undo(work, operator.setitem, thing, ..., thing.copy())
     elif kind is deque:
-        on_undo(work, deque.extend, thing, list(thing))
-        on_undo(work, deque.clear, thing)
+        # In one step: if Ctrl-C came between the two, undoing would add the items a second time.
+        refill, clear = (deque.extend, thing, list(thing), NOTHING), (deque.clear, thing)
+        work.journal += (*refill, *clear, NOTHING, NOTHING)
     elif kind in DICTS:
         on_undo(work, dict.update, thing, list(thing.items()))
         on_undo(work, dict.clear, thing)
