@@ -429,6 +429,24 @@ def test_plain_links_can_be_picked_by_a_function_once_they_are_the_link_class(en
     assert model.count(lambda agent: agent.unique_id > 1) == 4
 
 
+@both_engines
+def test_an_agent_on_a_node_calls_a_method_of_a_link_that_it_keeps(engine):
+    class Keeper(Agent):
+        kept: object = None
+
+        def renew(self):
+            if self.kept is not None and self.kept.alive:
+                self.kept.die()
+            self.kept = self.link_to(self.model.cells[(self.unique_id + self.model.ticks) % 7])
+
+    model = type("Own", (Model,), {"agent_class": Keeper})(engine=engine)
+    model.populate(7)
+    for _ in range(2):
+        model.ask("renew")
+        model.step()
+    assert nx.utils.edges_equal(model.graph.edges, [(node, (node + 2) % 7) for node in range(7)])
+
+
 def test_direction_is_no_field():
     with pytest.raises(TypeError, match="with no annotation"):
 

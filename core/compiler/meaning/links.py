@@ -107,8 +107,18 @@ def if_link(
 
     if name == "_cells":  # a link's are only for Python's fields, so this is asked of an agent
         return among([])
+    return among(_tables_with(context, name))
+
+
+def links_have(context: Context, name: str) -> bool:
+    """A plain link's members count even with no table yet, since later code may make one."""
+    return hasattr(Link, name) or bool(_tables_with(context, name))
+
+
+def _tables_with(context: Context, name: str) -> list[Table]:
+    """The model's tables whose links have a member of this name."""
     tables = [Table.if_any(context, whose) for whose in ("turtles", "nodes")]
-    return among([table for table in tables if table and hasattr(table.link_class, name)])
+    return [table for table in tables if table and hasattr(table.link_class, name)]
 
 
 def _table_of(context: Context, agent: AgentRef) -> Value:

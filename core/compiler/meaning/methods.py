@@ -88,7 +88,7 @@ class _Method(Structure):
         def on_another() -> Value:
             if self.name in any_method.METHODS:
                 return self._on_container(context, owner, arguments, keywords)
-            if is_agents or classes:
+            if is_agents or classes or links.links_have(context, self.name):
                 context.code.give_up()
             if context.model.census.has_attribute(self.name):  # a function that an object keeps
                 return context.call(attributes.read(context, owner, self.name), arguments, keywords)
