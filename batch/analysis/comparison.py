@@ -149,9 +149,18 @@ def _value_among(values: list[Hashable], wanted: object, name: str) -> Hashable:
     for reading in map(hashable, readings):
         if reading in values:
             return values[values.index(reading)]
+    close = [value for value in values if _is_rounding_of(readings[-1], value)]
+    if len(close) == 1:
+        return close[0]
     listed = ", ".join(map(spell, values[:_VALUES_LISTED]))
     more = ", ..." if len(values) > _VALUES_LISTED else ""
     raise InputError(f"no run has {name}={spell(wanted)}; its values are {listed}{more}")
+
+
+def _is_rounding_of(wanted: object, value: object) -> bool:
+    """Values that a script has worked out, like `3 * 0.1`, may be off in their last digits."""
+    are_numbers = isinstance(wanted, int | float) and isinstance(value, float)
+    return are_numbers and f"{value:.12g}" == f"{wanted:.12g}"
 
 
 # The runs

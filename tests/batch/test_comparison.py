@@ -54,6 +54,14 @@ def test_a_baseline_of_every_variable_is_one_setting(results):
     assert table["baseline"].tolist() == pytest.approx([runs_of(results, False, 0.3).mean()] * 5)
 
 
+@pytest.mark.parametrize("wanted", [0.3, "0.3"])
+def test_a_baseline_is_found_though_its_last_digit_is_off(results, wanted):
+    results["dose_size"] = results["dose_size"].replace(0.3, 3 * 0.1)
+    assert compare(results, {"dose_size": wanted}).attrs["baseline"] == {"dose_size": 3 * 0.1}
+    with pytest.raises(InputError, match=r"no run has dose_size=0\.3000001"):
+        compare(results, {"dose_size": 0.3000001})
+
+
 def test_failed_runs_and_empty_cells_take_their_pairs_with_them(results):
     own, baseline = runs_of(results, False, 0.2).copy(), runs_of(results, False, 0.1).copy()
     earlier = results.assign(step=0.0, y=99.0).drop(0)
