@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import inspect
 import os
 import warnings
 from collections.abc import Iterator, Mapping
@@ -248,10 +249,23 @@ class Plan:
         """The run's model, set up and ready to step."""
         setting, _, seed = self.identify(run)
         arguments = self._real_arguments(setting)
+        has_own_init = self.model.__init__ is not Model.__init__
+        if has_own_init:
+            self._require_init_to_take({"seed": seed, "engine": self.engine, **arguments})
         model = self.model(seed=seed, engine=self.engine, **arguments)
-        if self.model.__init__ is not Model.__init__:
+        if has_own_init:
             self._warn_of_lost_arguments(model, seed, arguments)
         return model
+
+    def _require_init_to_take(self, arguments: Mapping[str, object]) -> None:
+        try:
+            inspect.signature(self.model.__init__, follow_wrapped=False).bind(None, **arguments)
+        except TypeError as error:
+            raise InputError(
+                f"{self.model.__name__}.__init__ doesn't fit a run's arguments ({error}); take "
+                "**arguments, and pass them all on to super().__init__; or leave __init__ out, "
+                "declare parameters with param(), and write setup()"
+            ) from None
 
     def _warn_of_lost_arguments(self, model: Model, seed: int, given: Mapping[str, object]) -> None:
         """The results show what a model was given, which its own `__init__` may not pass on."""

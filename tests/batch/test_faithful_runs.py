@@ -143,6 +143,22 @@ def test_an_init_that_passes_all_on_gets_no_warning():
     assert not said_by(PassesAllOn, set={"luggage": []})
 
 
+class TakesNothing(Walk):
+    def __init__(self):
+        super().__init__()
+
+
+class NeedsMore(Walk):
+    def __init__(self, size, **arguments):
+        super().__init__(**arguments)
+
+
+@pytest.mark.parametrize(("model", "cause"), [(TakesNothing, "'seed'"), (NeedsMore, "'size'")])
+def test_an_init_that_does_not_fit_is_told_the_remedy(model, cause):
+    with pytest.raises(InputError, match=rf"{model.__name__}.__init__ .*{cause}.* \*\*arguments"):
+        Plan(Experiment(model)).build(1)
+
+
 # Mutable values
 
 
