@@ -27,7 +27,7 @@ from allerta.core.metrics import Metric, without_drawing
 from allerta.core.model_view import Legend, ModelView
 from allerta.core.parameters import Global, Parameter, declare, look_up, param
 from allerta.core.stream import Stream
-from allerta.core.traps.finding import traps_in
+from allerta.core.traps.finding import traps_before_setup, traps_in
 from allerta.core.world import World
 from allerta.support.errors import InputError
 from allerta.support.splitmix import start
@@ -111,12 +111,14 @@ class Model(World):
         self._clock = mesa_bridge.take_clock(self)
         self.step = self._tick  # type: ignore[method-assign]
 
+        own_class: Any = type(self)
+        for message in traps_before_setup(own_class):
+            self._asker.warn(message)
         self._switch_streams("initial state")
         self.setup()
         self._switch_streams("dynamics")
         agents = self._population.classes if self._population else ()
-        classes: tuple[Any, ...] = (type(self), *agents)
-        for message in traps_in(classes, _BOOKKEEPING):
+        for message in traps_in((own_class, *agents), _BOOKKEEPING):
             self._asker.warn(message)
         if not self.running:
             self._stop("stopped")

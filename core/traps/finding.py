@@ -7,6 +7,7 @@ from typing import Any
 from allerta.core.traps.code import defined_by, users_classes
 from allerta.core.traps.habits import metrics_without_a_value, netlogos_ticks, unseeded_draws
 from allerta.core.traps.names import (
+    forgotten_cell_class,
     misspelt_classes,
     misspelt_fields,
     never_called,
@@ -19,6 +20,12 @@ from allerta.core.traps.sharing import (
     shared_containers,
     shared_defaults,
 )
+
+
+@functools.lru_cache(maxsize=256)
+def traps_before_setup(model: Any) -> Sequence[str]:
+    """Those that may make the setup itself fail."""
+    return list(forgotten_cell_class(model))
 
 
 @functools.lru_cache(maxsize=256)

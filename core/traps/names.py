@@ -3,6 +3,7 @@
 import ast
 import difflib
 import inspect
+import sys
 from collections.abc import Iterator, Sequence
 
 from allerta.core.agent import Agent
@@ -10,6 +11,7 @@ from allerta.core.declarations import class_body, is_frameworks
 from allerta.core.links import Link
 from allerta.core.places import Placed
 from allerta.core.traps.code import (
+    defined_by,
     functions_of,
     mentioned_in,
     nodes_of,
@@ -35,6 +37,31 @@ def misspelt_classes(model: type, agents: Sequence[type[Agent]]) -> Iterator[str
 
 def _is_below(value: object, base: type) -> bool:
     return isinstance(value, type) and issubclass(value, base)
+
+
+def forgotten_cell_class(model: type) -> Iterator[str]:
+    """A class of cells stands beside a model that uses its members, but has only plain cells."""
+    breeds = getattr(model, "breeds", ())
+    says_its_cells = defined_by(model, "cell_class") or defined_by(model, "agent_shares")
+    if says_its_cells or not breeds or not isinstance(breeds, tuple | list):
+        return
+    for cls in _cell_classes_beside(model):
+        used = mentioned_in([model, *breeds])
+        if "cell_class" in used:  # its setup chooses one
+            return
+        for name in sorted(used.intersection([*cls._fields, *vars(cls)])):
+            if not any(hasattr(other, name) for other in (Cell, model, *breeds)):
+                yield (
+                    f"{model.__name__} has plain cells, with no {name}; "
+                    f"did you mean to give it cell_class = {cls.__name__}?"
+                )
+                return
+
+
+def _cell_classes_beside(model: type) -> list[type[Cell]]:
+    modules = [sys.modules.get(cls.__module__) for cls in users_classes([model])]
+    values = [value for module in modules if module for value in vars(module).values()]
+    return [value for value in values if _is_below(value, Cell) and value is not Cell]
 
 
 def misspelt_fields(model: type, agents: Sequence[type[Agent]]) -> Iterator[str]:

@@ -14,6 +14,9 @@ from allerta.support.errors import describe
 class Land(Cell):
     sugar: int = 3
 
+    def regrow(self):
+        self.sugar += 1
+
 
 class Ant(Turtle):
     sugar: int = 0
@@ -91,6 +94,38 @@ def test_a_metric_with_no_return(recwarn):
 
     (said,) = warnings_of(recwarn, Hill, ants=metric(ants), cells_in_all=metric(lambda self: 9))
     assert said == "the metric Own.ants has no `return`, and so no value"
+
+
+class Bare(Model):
+    breeds = (Ant,)
+
+    def setup(self):
+        self.populate(grid(3))
+        self.create(Ant, 2)
+        self.ask(lambda ant: ant.sugar)
+
+
+def test_a_forgotten_cell_class_is_named_before_the_setup_fails():
+    class Forgetful(Bare):
+        def setup(self):
+            super().setup()
+            self.ask("regrow")
+
+    with (
+        pytest.warns(UserWarning, match="no regrow; did you mean to give it cell_class = Land"),
+        pytest.raises(InputError, match="agents have no 'regrow'"),
+    ):
+        Forgetful()
+
+
+def test_plain_cells_are_fine_if_nothing_needs_more(recwarn):
+    class Choosing(Bare):
+        def setup(self):
+            self.cell_class = Land
+            self.populate(grid(3))
+            self.ask("regrow")
+
+    assert warnings_of(recwarn, Bare) == warnings_of(recwarn, Choosing) == []
 
 
 class Misspelling(Ant):
