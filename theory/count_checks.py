@@ -10,9 +10,16 @@ from allerta.support.errors import InputError
 from allerta.support.tables.cells import Table
 from allerta.support.tables.headers import plain_name
 from allerta.support.tables.numbers import MISSING, kind_of
-from allerta.theory.count_columns import DEAD, Wanted
+from allerta.theory.count_columns import DEAD, TOTAL
 
 _DAYS_IN = {"daily": 1, "weekly": 7}
+_MEANINGS = {
+    "susceptible": "those who are susceptible now",
+    "infectious": "those who are infectious now",
+    "removed": "a running total of the removed",
+    "new_cases": "the new cases",
+    "total_cases": "a running total of the cases",
+}
 
 
 def check_signs(table: Table, name: str, values: Floats) -> None:
@@ -26,9 +33,7 @@ def check_signs(table: Table, name: str, values: Floats) -> None:
         )
 
 
-def doubt_series(
-    table: Table, counts: pd.DataFrame, titles: dict[str, list[str]], wanted: Wanted
-) -> None:
+def doubt_series(table: Table, counts: pd.DataFrame, titles: dict[str, list[str]]) -> None:
     """`titles` has those of the columns that add up to each series."""
     doubts = table.source.doubts
     if "new_cases" in counts and _may_lack_rows(counts.index, titles["new_cases"][0]):
@@ -38,18 +43,40 @@ def doubt_series(
         )
     if all(re.fullmatch(DEAD, plain_name(title)) for title in titles.get("removed", [""])):
         doubts.append("the removed include those who recover; with only the dead, leave them out")
-    for name in () if wanted.series else counts:
-        known, title = counts[name].dropna().to_numpy(), "+".join(titles[name])
-        if name == "removed" and len(known) > 3 and known[-1] < 0.9 * known.max():
-            doubts.append(
-                f"{title!r} was taken for a running total of the removed, but it falls; "
-                "to fit other columns alone, name them with --columns"
-            )
-        if name in ("infectious", "new_cases") and _levels_off(known):
-            doubts.append(
-                f"{title!r} was taken for the {name.replace('_', ' ')}, but it levels off as a "
-                f"running total does; say which it is, as in --columns 'total_cases={title}'"
-            )
+
+
+def doubt_title(table: Table, name: str, title: str, column: pd.Series, others: set[str]) -> None:
+    """For a column that was taken for a series by its title alone, beside the `others`."""
+    if problem := _unlike_its_series(name, plain_name(title), column.dropna(), others):
+        table.source.doubts.append(
+            f"{title!r} was taken for {_MEANINGS[name]}, but {problem}; say which columns to fit, "
+            "as in --columns 'infectious=COLUMN', 'new_cases=COLUMN' or 'total_cases=COLUMN'"
+        )
+
+
+def _unlike_its_series(name: str, title: str, column: pd.Series, others: set[str]) -> str:
+    values, rises = column.to_numpy(), column.diff().to_numpy()[1:]
+    if len(values) <= 3:
+        return ""
+    never_falls = bool((rises >= 0).all())
+    levels_off = never_falls and rises[-1] < rises.max() / 10
+    if (rises == 1).all() and values[0] in (0, 1) and len(title) == 1:
+        return "it only counts the rows"
+    if name == "removed":
+        if values[-1] < 0.9 * values.max():
+            return "it falls"
+        if not values.any() and not re.fullmatch(DEAD, title):
+            return "it is 0 throughout, as if nobody had counted"
+        # While an outbreak grows, each day's number rises just as a running total does.
+        if "new_cases" in others and not levels_off and not re.match(TOTAL, title):
+            return "beside new cases it may be each row's own number"
+    if name in ("infectious", "new_cases") and levels_off:
+        return "it levels off as a running total does"
+    if name == "infectious" and title == "infected" and never_falls and rises.any():
+        return "it never falls, so it may be all who were ever infected"
+    if name == "infectious" and title == "i" and not others and column.index.name == "days":
+        return "beside dates alone, that letter often stands for the incidence"
+    return ""
 
 
 def _may_lack_rows(times: pd.Index, title: str) -> bool:
@@ -60,20 +87,18 @@ def _may_lack_rows(times: pd.Index, title: str) -> bool:
     return bool(len(gaps)) and gaps.max() > 1.5 * gaps.min()
 
 
-def _levels_off(values: Floats) -> bool:
-    rises = np.diff(values)
-    return len(values) > 3 and bool((rises >= 0).all()) and rises[-1] < rises.max() / 10
-
-
 def doubt_unused(
     table: Table, titles: list[str], series: dict[str, list[int]], unused: list[int]
 ) -> None:
     """Numbers that change may be counts too. But the dead alone are no series."""
+    only_of_the_dead = [
+        place for place in unused if re.fullmatch(f"(new)?{DEAD}", plain_name(titles[place]))
+    ]
+    harmless = [0] if "removed" in series else [0, *only_of_the_dead]
     changing = [
         repr(titles[place])
         for place in unused
-        if place > 0
-        and not re.fullmatch(f"(new)?{DEAD}", plain_name(titles[place]))
+        if place not in harmless
         and kind_of(table, table.column(place), MISSING) != "text"
         and len(set(table.texts(place))) > 1
     ]

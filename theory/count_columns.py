@@ -15,15 +15,15 @@ SERIES = {
     "new_cases": r"newcases|incidence|newinfections",
     "total_cases": r"totalcases|cumulative|cumulativecases",
 }
-_TOTAL = "(total|cum|cumulative)"
+TOTAL = "(total|cum|cumulative)"
 # These count only where no column has one of the titles above.
 _ALSO = {
     "infectious": r"currentcases|currentlyinfected",
-    "removed": rf"{_TOTAL}?(recovered|recoveries|cured)",
+    "removed": rf"{TOTAL}?(recovered|recoveries|cured)",
     "new_cases": r"(new|daily|weekly)(new)?(confirmed)?(cases|infections|positives?|infected)?",
-    "total_cases": rf"{_TOTAL}?confirmed(cases)?|{_TOTAL}(cases|infected)",
+    "total_cases": rf"{TOTAL}?confirmed(cases)?|{TOTAL}(cases|infected)",
 }
-DEAD = rf"{_TOTAL}?(d|deaths?|dead|died|deceased|fatalities)"
+DEAD = rf"{TOTAL}?(d|deaths?|dead|died|deceased|fatalities)"
 _TIME_ROLES = ("time", "t", "date", "day", *FORMS)
 
 

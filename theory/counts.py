@@ -84,10 +84,12 @@ def _counts(
 
     unused = [place for place in others if place not in chosen_by]
     note_unused(table, titles, set(range(len(titles))) - set(unused))
-    checks.doubt_series(
-        table, counts, {name: [titles[n] for n in series[name]] for name in series}, wanted
-    )
+    checks.doubt_series(table, counts, {name: [titles[n] for n in series[name]] for name in series})
     if not wanted.series:
+        for name, places in series.items():
+            for place in places:
+                column = pd.Series(by_place[place], index).iloc[order]
+                checks.doubt_title(table, name, titles[place], column, set(series) - {name})
         checks.doubt_unused(table, titles, series, unused)
     read = [
         f"{counts[name].count()} of {name.replace('_', ' ')} from {_named(titles, places)}"

@@ -71,6 +71,7 @@ def fit_sir(counts: pd.DataFrame, population: float | None = None) -> SIRFit:
 
     best = _search(gaps, unknowns, duration=times[-1], most_cases=population - removed)
     found = equations(best.x)
+    _warn_of_a_poor_fit(counts, expected_counts(found, times))
     return SIRFit(counts, found, _errors(best, found), math.sqrt(2 * best.cost / seen.sum()))
 
 
@@ -95,6 +96,19 @@ def _warn_of_a_late_start(counts: pd.DataFrame) -> None:
             "been removed by then; start earlier, or add a column of the removed",
             stacklevel=1,
         )
+
+
+def _warn_of_a_poor_fit(counts: pd.DataFrame, expected: pd.DataFrame) -> None:
+    """The errors can be small all the same, since they assume that the equations are right."""
+    for name, counted in counts.items():
+        gaps = (expected[name] - counted).dropna()
+        if len(gaps) > 3 and (gaps**2).mean() > counted.var() / 2 > 0:
+            warnings.warn(
+                f"the fitted curve explains less than half of how the {name.replace('_', ' ')} "
+                "vary, so don't trust the errors; look at the picture, and at what each column "
+                "was taken for",
+                stacklevel=1,
+            )
 
 
 def _search(
@@ -164,6 +178,12 @@ def _population(counts: pd.DataFrame, first: dict[str, float], given: float | No
     require_positive(population=given)
     if (most := max(at_first, counts.max(axis=None))) > given:
         raise InputError(f"a population of {given:g} is too small for a count of {most:g}")
+    if set(_COMPARTMENTS) <= set(first) and at_first < 0.99 * given:
+        warnings.warn(
+            f"the first row adds up to {at_first:g}, so the rest of the population of {given:g} "
+            "were taken as removed; if the counts are shares, give no population",
+            stacklevel=1,
+        )
     if "new_cases" in counts and (cases := counts["new_cases"].iloc[1:].sum()) > given:
         warnings.warn(
             f"the new cases add up to {cases:g}, which is more than the population of {given:g}",

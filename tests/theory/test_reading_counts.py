@@ -143,14 +143,42 @@ def test_a_correction_of_new_cases_is_a_warning(fit):
     assert "line 31: -2 new cases were taken as a correction" in said
 
 
+def with_daily_numbers(table):
+    daily = table[["Confirmed", "Recovered", "Deaths"]].diff().fillna(0).add_prefix("daily ")
+    return table.join(daily).assign(zeros=0, row=range(len(table)))
+
+
 @pytest.mark.parametrize(
-    ("column", "title", "doubt"),
-    [("Confirmed", "infected", "levels off"), ("in bed", "recovered", "but it falls")],
+    ("titles", "days", "doubt"),
+    [
+        ({"Confirmed": "infected"}, 30, "'infected' .* levels off"),
+        ({"Confirmed": "infected"}, 8, "'infected' .* never falls"),
+        ({"in bed": "recovered"}, 30, "'recovered' .* but it falls"),
+        ({"Recovered": "recovered", "daily Deaths": "deaths"}, 30, "'deaths' .* but it falls"),
+        ({"daily Confirmed": "new cases", "daily Recovered": "recovered"}, 8, "each row's own"),
+        ({"Confirmed": "confirmed", "zeros": "recovered", "Deaths": "deaths"}, 30, "0 throughout"),
+        ({"Recovered": "recovered", "daily Deaths": "new deaths"}, 30, "leaves out 'new deaths'"),
+        ({"row": "i", "daily Confirmed": "new cases"}, 30, "'i' .* only counts the rows"),
+        ({"daily Confirmed": "I"}, 30, "'I' .* stands for the incidence"),
+    ],
 )
-def test_a_column_that_belies_its_title_is_a_warning(saved, column, title, doubt):
-    table = outbreak(0.9)[["Date", column]].rename(columns={column: title})
+def test_a_column_that_belies_its_title_is_a_warning(saved, titles, days, doubt):
+    table = with_daily_numbers(outbreak(0.9))[["Date", *titles]].rename(columns=titles)
     with pytest.warns(UserWarning, match=f"{doubt}.*--columns"):
-        read_counts(saved(table.to_csv(index=False)))
+        read_counts(saved(table.head(days).to_csv(index=False)))
+
+
+def test_a_curve_that_misses_the_counts_is_a_warning(fit):
+    table = outbreak(0.9)
+    _, said = fit(table, "--columns", "total_cases=Confirmed, infectious=Deaths")
+    assert "explains less than half of how the infectious vary" in said
+
+
+def test_shares_that_are_given_a_population_get_a_warning(fit):
+    table = outbreak(0.9)
+    shares = pd.DataFrame({"S": 5000 - table["Confirmed"], "I": table["in bed"]}) / 5000
+    _, said = fit(shares.assign(R=1 - shares["S"] - shares["I"], day=range(30)).round(6).abs())
+    assert "the first row adds up to 1, so the rest of the population of 5000" in said
 
 
 @pytest.mark.parametrize(
