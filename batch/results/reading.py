@@ -26,7 +26,8 @@ Rows = list[list[str]]
 
 _MEMORY_PER_BYTE = 25
 _SEPARATOR = r"[,;\t|]"
-_RUN = r"(?:\[run number\]|X\.run\.number\.|run)"  # the second is R's spelling of the first
+# The second and the third are what R makes of the first.
+_RUN = r"(?:\[run number\]|X\.run\.number\.|run_number|run)"
 # The header, and its separator. The first form that is found counts.
 _HEADERS = tuple(
     re.compile(form, re.M | re.I)
@@ -142,7 +143,7 @@ def _from_spreadsheet(rows: Rows) -> Rows:
     names = [data[0][column] for column in first_block] if data else []
     has_step = names[:1] == ["[step]"]
     metrics = names[1:] if has_step else names
-    table = [["run", *(row[0] for row in variables), "step", *metrics]]
+    table = [["[run number]", *(row[0] for row in variables), "[step]", *metrics]]
     for run, columns in blocks.items():
         lead = [run, *(row[columns[0]] for row in variables)]
         for cells in _measurements(data[1:], columns, has_step, total_steps[columns[0]]):
@@ -180,8 +181,12 @@ def _measurements(data: Rows, columns: list[int], has_step: bool, last_step: str
 def _frame(source: Source, titles: list[str], cells: Rows, mark: str) -> pd.DataFrame:
     """`cells` has those of each column."""
     columns: dict[str, pd.Series] = {}
+    # A NetLogo model may have a variable called step or run, beside BehaviorSpace's own column.
+    reserved = {_column_name(title) for title in titles if title in ("[step]", "[run number]")}
     for title, own in zip(titles, cells, strict=True):
         name = _column_name(title)
+        if name in reserved and title[0] != "[" and "step" not in columns:
+            name = f"model_{name}"
         while name in columns:
             name += "_measured"
         is_measured = name == "step" or "step" in columns
@@ -198,10 +203,23 @@ def _frame(source: Source, titles: list[str], cells: Rows, mark: str) -> pd.Data
     for title in order:
         if len(frame) and not pd.api.types.is_numeric_dtype(frame[title]):
             raise InputError(f"the column {title} holds something other than numbers")
+    if len(order) == 2:
+        _doubt_repeated_runs(source, frame)
     ordered = frame.sort_values(order, kind="stable")
     if not ordered.index.is_monotonic_increasing:
         source.notes.append(f"rows sorted by {' and '.join(order)}")
     return ordered.reset_index(drop=True)
+
+
+def _doubt_repeated_runs(source: Source, frame: pd.DataFrame) -> None:
+    """Two batches that were put together may number their runs alike."""
+    again = frame[frame.duplicated(["run", "step"], keep=False)].astype(str).drop_duplicates()
+    setting_and_step = ["run", *again.loc[:, :"step"].columns]
+    if len(clashing := again[again.duplicated(setting_and_step)]):
+        source.doubts.append(
+            f"run {clashing['run'].iloc[0]} has different results for one step, and only the last "
+            "count as its outcome; if these are several batches, give each run a number of its own"
+        )
 
 
 def _column_name(title: str) -> str:

@@ -20,15 +20,17 @@ _ENDS = [
     ("sender", "recipient"),
     ("ego", "alter"),
     ("infector", "infectee"),
+    ("tail", "head"),
 ]
 _ENDS += [(f"{a}{noun}", f"{b}{noun}") for a, b in _ENDS[:2] for noun in ("id", "node", "name")]
 _NOUNS = ("node", "id", "name", "person", "user", "actor", "vertex", "character", "individual")
 _ENDS += [(noun + a, noun + b) for noun in _NOUNS for a, b in ("12", "ab", "ij")]
+_ENDS += [(f"{noun}1id", f"{noun}2id") for noun in _NOUNS]
 _LETTER_ENDS = [("i", "j"), ("u", "v")]
-TALLIES = ("freq", "frequency", "counts", "n")  # which are weights only if they hold numbers
+TALLIES = ("freq", "frequency", "counts", "n", "tie")  # weights only if they hold numbers
 _OTHERS = {
     "weight": ("weight", "weights", "w", "value", "strength", "count", "duration", *TALLIES),
-    "time": ("time", "t", "timestamp", "contacttime", "datetime", "date"),
+    "time": ("time", "t", "timestamp", "contacttime", "timestep", "datetime", "date"),
     "type": ("type",),
 }
 _ROLES = {"i": "source", "j": "target", "t": "time", "w": "weight", "-": "-", "_": "-"}

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from allerta.spaces.reading.columns import ID_TITLES, LIST_MARKS
+from allerta.support.tables.calendars import is_date_or_clock
 from allerta.support.tables.cells import Floats, Table
 from allerta.support.tables.headers import is_row_names, plain_name
 from allerta.support.tables.numbers import MISSING
@@ -82,6 +83,11 @@ def doubt_names(
             f"{' and '.join(bare)} became {'a node' if len(bare) == 1 else 'nodes'}, but may mark "
             "a missing value, and so join people who never met; remove those rows, or put a real "
             "name in double quotes"
+        )
+    if all(map(is_date_or_clock, labels)):
+        table.source.doubts.append(
+            f"the nodes are all times, such as {labels[0]!r}; if other columns have the nodes, "
+            "name them, as in --columns 'source=COLUMN, target=COLUMN'"
         )
     if LIST_MARKS.search(joined) and (example := _list_of_others(labels)):
         table.source.doubts.append(

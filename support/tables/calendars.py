@@ -14,11 +14,14 @@ DAY = 86_400  # seconds
 _EPOCH = pd.Timestamp(0, tz="UTC")
 _MONTHS = "january february march april may june july august september october november december"
 _YEAR = r"(1[5-9]\d\d|20\d\d)"
-_WEEK = re.compile(rf"{_YEAR}[-/_ ]?w(?:ee)?k?[- ]?(\d\d?)", re.I)
+_WEEK = re.compile(rf"{_YEAR}[-/_ ]?[kc]?w(?:ee)?k?[- ]?(\d\d?)", re.I)
 _WEEK_OR_MONTH = re.compile(rf"{_YEAR}(?:[-/_ M]|(?=\d\d$))(\d\d?)")
 _NAMED_MONTH = re.compile(rf"([a-z]+)\.?[-/ ]{_YEAR}", re.I)
 _PACKED_DATE = re.compile(rf"{_YEAR}[01]\d[0-3]\d")
 _DOTTED_WEEK = re.compile(rf"{_YEAR}\.(\d\d)")
+_YEAR_LAST = re.compile(rf"((?:[kc]?w|week ?)?\d\d?)[-/ ]{_YEAR}", re.I)
+_PERIOD = re.compile(r"(\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d")  # as pandas writes a week
+_COUNTED = re.compile(r"(?:day|week|wk|month)[-_ ]?(\d+)|(\d+) (?:day|week|month)s?", re.I)
 _ZONE = r"(?: ?(?:Z|UTC|GMT))?(?: ?([-+])(\d\d?):?(\d\d)?)?"
 _CLOCK = re.compile(rf"(\d\d?):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?([ap]m)?{_ZONE}", re.I)
 _NO_DATE = "is no date like 2020-03-31 or 2020-03-31 14:00, and no week like 2020-W14"
@@ -43,7 +46,12 @@ class BadTime(Exception):
 
 def read(words: list[str], kind: str, title: str) -> Reading | None:
     """None stands for plain numbers. `kind` is what the title or the user says of the column."""
+    if _YEAR_LAST.fullmatch(words[0]) or _PERIOD.fullmatch(words[0]):
+        words = [_in_usual_form(word) for word in words]
     first = words[0]
+    if _COUNTED.fullmatch(first):
+        numbers = np.array([_counted(word, place, first) for place, word in enumerate(words)])
+        return Reading(numbers, "", numbers)
     if is_clock(first):
         seconds = np.array([_clock(word, place) for place, word in enumerate(words)])
         return Reading(seconds, "", seconds)
@@ -66,11 +74,34 @@ def is_clock(word: str) -> bool:
     return bool(_CLOCK.fullmatch(word))
 
 
+def is_date_or_clock(word: str) -> bool:
+    return is_clock(word) or bool(re.match(rf"{_YEAR}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]{_YEAR}", word))
+
+
 def month_named(word: str) -> int:
     """From 1 to 12; or 0, if it names no month."""
     start = word.lower().rstrip(".")
     fits = [n for n, name in enumerate(_MONTHS.split(), 1) if name.startswith(start)]
     return fits[0] if fits and len(start) >= 3 else 0
+
+
+def _in_usual_form(word: str) -> str:
+    """`41/2020` gives `2020-41`, and a period gives its first day."""
+    if found := _YEAR_LAST.fullmatch(word):
+        return f"{found[2]}-{found[1]}"
+    return found[1] if (found := _PERIOD.fullmatch(word)) else word
+
+
+def _counted(word: str, place: int, first: str) -> float:
+    """The number in `Week 3` or `3 days`."""
+    found = _COUNTED.fullmatch(word)
+    if not found or _unit_in(word) != _unit_in(first):
+        raise BadTime(place, f"isn't counted as {first!r} is")
+    return float(found[1] or found[2])
+
+
+def _unit_in(word: str) -> str:
+    return re.sub(r"[^a-z]", "", word.lower())[0]
 
 
 def _clock(word: str, place: int) -> float:
@@ -163,7 +194,7 @@ def _seconds(dates: list[datetime.date]) -> Floats:
 
 def _dates(words: list[str], kind: str, title: str) -> Reading:
     if re.match(r"\d{4}-\d|\d{8}", words[0]) and kind not in ("dmy", "mdy"):
-        readings = {"ISO8601": _parsed(words, "ISO8601")}
+        readings = {"ISO8601": _parsed([word.removesuffix(" UTC") for word in words], "ISO8601")}
     else:
         days, clocks = zip(*map(_day_and_clock, words), strict=True)
         forms = _forms(days[0], kind, has_dots=bool(re.match(r"\d+\.", words[0])))

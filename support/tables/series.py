@@ -139,6 +139,11 @@ def in_order(table: Table, titles: Sequence[str], times: Times, others: Sequence
             f"line {table.lines[falls[0] + 1]}: the times go backwards, so the rows were sorted; "
             f"if {title!r} starts again each year, say so, as in --columns 'week=year+{title}'"
         )
+    elif 0 < len(falls) < len(values) / 5:  # as a mistyped year gives, unlike shuffled rows
+        table.source.doubts.append(
+            f"the time goes backwards from line {table.lines[falls[0]]} to the next, though most "
+            "rows are in order; they were sorted, so check those two times and their years"
+        )
     return np.argsort(values)
 
 

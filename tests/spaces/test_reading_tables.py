@@ -41,6 +41,9 @@ def links(network):
         ("time,caller,callee\n10,1,2\n20,1,2\n30,2,3\n", "", "1-2 2-3"),
         ('from,to\n"NA",a\n"-1",a\n', "", "-1-a NA-a"),
         ('from,to\n"Lee, B.",a\n', "", "Lee, B.-a"),
+        ("onset,terminus,tail,head\n0,5,1,2\n", "", "1-2"),
+        ("time_step,user1_id,user2_id,metres\n1,2,3,9\n", "", "2-3"),
+        ("ego,alter,tie\na,b,1\nb,c,1\na,c,0\n", "", "a-b b-c"),
         ("1 x\n2 x\n3 y\n4 y\n", "i j", "1-x 2-x 3-y 4-y"),
     ],
 )
@@ -63,6 +66,7 @@ def test_what_is_clear_is_read_with_no_warning(saved, content, columns, expected
         ("1,2\n2,-1\n3,-2\n", "-1 and -2 became nodes"),
         ('from,to\na,"b, c"\nb,c\n', "'b, c' became one node.*'i j...'"),
         ("caller,callee\na,b\nb,c\nc,a\n", "'source=caller, target=callee'"),
+        ("case,contact,from,to\na,b,2021-03-01,2021-03-04\n", "nodes are all times"),
         ("from to\n1 a b\n2 b c\n", "taken for a row number"),
         ("date,time,from,to\n2021-03-01,60,a,b\n2021-03-02,60,b,c\n", "seconds since midnight"),
     ],

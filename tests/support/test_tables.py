@@ -177,6 +177,8 @@ def both_readings(saved, title, times, role="time"):
     [
         ("date", ["2020-02-28", "2020-03-01", "2020-03-13"]),
         ("date", ["2020-02-28T10:00+01:00", "2020-03-01 09:00", "2020-03-13T09:00Z"]),
+        ("date", ["2020-02-28 00:00:00 UTC", "2020-03-01 00:00:00 UTC", "2020-03-13"]),
+        ("week", ["2020-02-28/2020-02-29", "2020-03-01/2020-03-07", "2020-03-13/2020-03-19"]),
         ("date", ["20200228", "20200301", "20200313"]),
         ("date", ["2020/2/28", "2020/3/1", "2020/3/13"]),
         ("date", ["28/02/2020", "01/03/2020", "13/03/2020"]),
@@ -204,6 +206,8 @@ def test_contacts_and_counts_have_the_same_dates(saved, title, times):
         ("date", ["2020W52", "2020w53", "2021 W2"]),
         ("epiweek", ["202052", "202053", "202102"]),
         ("week", ["2020.52", "2020.53", "2021.02"]),
+        ("week", ["52/2020", "53/2020", "2/2021"]),
+        ("date", ["KW52/2020", "2020-KW53", "W02 2021"]),
         ("year_week", ["2020-52", "2020-53", "2021-02"]),
         ("week", ["202151", "202152", "202202"]),
         ("year\tweek", ["2021\t51", "2021\t52", "2022\t2"]),
@@ -218,6 +222,7 @@ def test_weeks_go_on_into_the_next_year(saved, title, times):
     ("title", "times"),
     [
         ("date", ["2020-12", "2021-01", "2021-03"]),
+        ("date", ["12/2020", "01/2021", "3/2021"]),
         ("month", ["202012", "202101", "202103"]),
         ("date", ["Dec 2020", "January 2021", "Mar-2021"]),
         ("year\tmonth", ["2020\t12", "2021\t1", "2021\t3"]),
@@ -226,6 +231,13 @@ def test_weeks_go_on_into_the_next_year(saved, title, times):
 def test_months(saved, title, times):
     days, index = both_readings(saved, title, times)
     assert (days, index.tolist(), index.name) == ([0, 31, 90], [0, 1, 3], "months")
+
+
+@pytest.mark.parametrize("times", [["Week 1", "week2", "Wk 4"], ["0 days", "1 day", "3 days"]])
+def test_a_number_may_have_its_unit(saved, times):
+    assert both_readings(saved, "time", times)[1].tolist() == [0, 1, 3]
+    with pytest.raises(InputError, match="line 5: 'Month 5' isn't counted as"):
+        both_readings(saved, "time", [*times, "Month 5"])
 
 
 def test_a_user_settles_whether_the_day_or_the_month_is_first(saved):
@@ -243,6 +255,7 @@ def test_a_user_settles_whether_the_day_or_the_month_is_first(saved):
         ("202011 202012 202101", [0, 1, 2], "read as months.*'week=t'"),
         ("202151 202152 202201", [0, 1, 2], "read as weeks"),
         ("52 53 1 2", [0, 1, 51, 52], "line 4: the times go backwards.*'week=year\\+t'"),
+        ("2021W50 2021W51 2022W52 2022W1 2022W2 2022W3", [0, 1, 3, 4, 5, 54], "from line 4 to"),
         ("2020W51 2020W52 2021W01", [0, 1, 2], "53 ISO weeks"),
         ("10/01/2021 11/01/2021 01/02/2021", [0, 1, 22], "only the rows' order"),
     ],
@@ -304,3 +317,17 @@ def test_results_keep_every_character_but_no_row_that_is_cut_short(saved):
     assert read_results(saved(content))["who"].tolist() == ["# x ", "e\u0301\xa0"]
     with pytest.raises(InputError, match="line 4: it has 3 cells"):
         read_results(saved(content + "z,3,0"))
+
+
+def test_netlogos_own_step_keeps_its_name(saved):
+    results = read_results(saved('"[run number]","run","step","[step]","age"\n1,9,0.5,7,2\n'))
+    assert results.to_dict("records") == [
+        {"run": 1, "model_run": 9, "model_step": 0.5, "step": 7, "age": 2}
+    ]
+
+
+def test_two_batches_with_the_same_run_numbers_get_a_warning(saved):
+    first = "run,rate,step,age\n1,0.1,5,2\n"
+    assert len(read_results(saved(first + "1,0.2,5,3\n1,0.1,5,2\n"))) == 3
+    with pytest.warns(UserWarning, match="run 1 has different results for one step"):
+        read_results(saved(first + "1,0.1,5,3\n"))
