@@ -91,6 +91,8 @@ def _shuffle(random: Random, agents: list[Agent]) -> None:
 
 
 def one_of(population: Population, where: Behaviour | None) -> object:
+    if isinstance(where, list | tuple):
+        raise TypeError("one_of() takes a class or a condition; for a list, use random.choice()")
     model, scope = population.model, population.selector.scope(None, where)
     holds = _condition(population, scope, where)
 

@@ -107,7 +107,19 @@ class Selector:
         names = set(self.names_that_matter(action, where)) - self.loose_attributes
         on_nodes = frozenset(self._classes) - self._breeds
         agents_fit = max(self._fit(names, self._breeds), self._fit(names, on_nodes))
-        return self._fit(names, [self._link_class]) > agents_fit
+        links_fit = self._fit(names, [self._link_class])
+        if links_fit == agents_fit:
+            self._warn_if_links_fit_as_well(names)
+        return links_fit > agents_fit
+
+    def _warn_if_links_fit_as_well(self, names: Collection[str]) -> None:
+        shared = [name for name in sorted(names) if hasattr(self._link_class, name)]
+        if declared := [name for name in shared if _is_declared(name, self.all_classes)]:
+            warnings.warn(
+                f"both links and agents have {declared[0]!r}, and only the agents take part; "
+                "say which with where=Link or where=Agent, or rename one of the two",
+                stacklevel=1,
+            )
 
     def _scope_of_links(self, action: object, where: object) -> Scope:
         cls = self._link_class

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from allerta.core import Agent, Cell, FallbackWarning, InputError, Model, Turtle, metric
+from allerta.core import Agent, Cell, FallbackWarning, InputError, Link, Model, Turtle, metric
 from allerta.spaces import grid
 from allerta.support.errors import describe
 
@@ -209,3 +209,22 @@ def test_a_missing_attribute_says_what_may_be_meant(name, hint):
     with pytest.raises(AttributeError) as raised:
         getattr(model.one_of(), name)
     assert f"has no attribute {name!r}{hint} (" in describe(raised.value)
+
+
+class Trail(Link):
+    energy: float = 0.0
+
+
+def test_a_name_that_links_and_agents_share(recwarn):
+    model = type("Own", (Hill,), {"link_class": Trail})(seed=1)
+    model.agents[0].link_to(model.agents[1])
+    assert (model.ask("move"), model.count(Link), model.column("energy", Link)) == (2, 1, [0])
+    assert not recwarn
+    with pytest.warns(UserWarning, match="both links and agents have 'energy'.*where=Link"):
+        assert model.count(lambda link: link.energy == 0) == 2
+
+
+def test_one_of_a_list():
+    model = Hill(seed=1)
+    with pytest.raises(TypeError, match=r"for a list, use random\.choice"):
+        model.one_of(list(model.agents))
