@@ -23,6 +23,7 @@ from allerta.batch.results.frames import (
     Results,
     as_frame,
     column_named,
+    final_rows,
     hashable,
     variables_and_metrics,
 )
@@ -89,7 +90,7 @@ def compare(
         )
     table = pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(rows, names=variables))
     if table["difference"].isna().all():
-        raise InputError(f"nothing to compare: {outcomes.left_out}")
+        raise InputError(f"no setting and its baseline both have a value: {outcomes.left_out}")
     for doubt in _doubts(table, outcomes, without_baseline):
         warnings.warn(doubt, stacklevel=2)
     if len(variables) == 1:
@@ -175,8 +176,7 @@ class _Outcomes:
     def __init__(self, frame: pd.DataFrame, variables: list[str], metric: str) -> None:
         seeds = [name for name in _SEED_COLUMNS if name in frame and frame[name].notna().all()][:1]
         self.seeded = bool(seeds)
-        # Not by `run` alone, which repeats in the results of several sweeps that were put together.
-        final = frame.drop_duplicates(["run", *seeds, *variables], keep="last").copy()
+        final = final_rows(frame).copy()
         final[metric] = final[metric].astype(float).replace([np.inf, -np.inf], np.nan)
         self.left_out = _left_out(final, metric)
         self.by_setting: dict[Setting, pd.Series] = {}

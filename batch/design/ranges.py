@@ -60,6 +60,8 @@ class Range:
 def read_range(parameter: Parameter, given: Any) -> Range:
     """From text, a pair of numbers, a table of `low`, `high` and `log`, or a list of choices."""
     is_numeric = parameter.kind in (int, float) and not parameter.choices
+    if isinstance(given, np.ndarray):
+        given = given.tolist()
     match given:
         case {"choices": choices} if len(given) == 1:
             return _of_choices(parameter, choices)

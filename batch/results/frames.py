@@ -4,6 +4,7 @@ import os
 from collections.abc import Collection, Hashable
 from typing import TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from allerta.batch.design.columns import LEADING_COLUMNS
@@ -22,7 +23,13 @@ def as_frame(results: Results, encoding: str = "") -> pd.DataFrame:
     )
     if "step" not in frame or not frame["step"].notna().any():
         raise InputError("these results have no measurements")
-    return frame if "run" in frame else frame.assign(run=1)
+    return _in_order_of_step(frame if "run" in frame else frame.assign(run=1))
+
+
+def _in_order_of_step(frame: pd.DataFrame) -> pd.DataFrame:
+    """A user may have sorted a DataFrame. Its runs keep their order."""
+    runs, _ = pd.factorize(frame["run"])
+    return frame.iloc[np.lexsort((frame["step"].to_numpy(float), runs))]
 
 
 def variables_and_metrics(frame: pd.DataFrame) -> tuple[list[str], list[str]]:
@@ -48,7 +55,13 @@ def _has_numbers(column: pd.Series) -> bool:
 
 
 def final_rows(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame.drop_duplicates("run", keep="last")
+    """Not by `run` alone, which repeats in the results of several sweeps that were put together."""
+    setting = frame.iloc[:, : frame.columns.get_loc("step")].assign(run=frame["run"])
+    return frame[~setting.apply(_as_keys).duplicated(keep="last").to_numpy()]
+
+
+def _as_keys(column: pd.Series) -> pd.Series:
+    return column.map(hashable) if column.dtype == object else column
 
 
 def column_named(name: str, columns: Collection[str], what: str) -> str:

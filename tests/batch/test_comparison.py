@@ -10,6 +10,7 @@ from scipy import stats
 
 from allerta.batch import Experiment
 from allerta.batch.analysis.comparison import compare
+from allerta.batch.results.frames import as_frame, final_rows
 from allerta.core import InputError
 from allerta.plots.comparison import plot_differences
 
@@ -144,3 +145,14 @@ def test_the_command(counting, allerta, refused):
     assert "NAME=VALUE" in refused(*command, "stride")
     assert "did you mean total" in refused(*command, "stride=1", "--metric", "totl")
     assert "already exists" in refused(*command, "stride=1", "--plot", "out-compare.png")
+
+
+def test_the_last_step_counts_however_the_rows_are_sorted(results):
+    with_starts = pd.concat([results, results.assign(step=0.0, y=0.0)])
+    expected = compare(results, {"dose_size": 0.1})
+    pd.testing.assert_frame_equal(compare(with_starts, {"dose_size": 0.1}), expected)
+
+
+def test_sweeps_that_were_put_together_keep_all_their_runs(results):
+    numbered_alike = results.assign(run=results["seed"] + 1)
+    assert final_rows(as_frame(numbered_alike))["y"].sum() == pytest.approx(results["y"].sum())

@@ -36,6 +36,11 @@ def test_each_part_of_a_range_gets_its_share(sampled, design):
     assert runs["total"].tolist() == pytest.approx((runs["scale"] * runs["stride"]).tolist())
 
 
+def test_an_array_of_two_numbers_is_a_range_as_a_list_is(sampled):
+    from_array = sampled(ranges={"scale": np.array([0.0, 1.0])}, samples=8)
+    assert from_array.equals(sampled(ranges={"scale": [0, 1]}, samples=8))
+
+
 def test_the_designs_differ_in_how_even_they_are(sampled):
     def unevenness(design):
         runs = sampled(ranges={"scale": "0:1", "stride": "0:9999"}, samples=128, design=design)
