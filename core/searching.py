@@ -39,11 +39,16 @@ def near(mover: Placed, radius: float, breed: type[Turtle] | None) -> Iterator[T
     if side * side * _TURTLES_PER_CELL > model._turtle_rows:
         count = sift_everybody(model, rows, is_near)
     else:
+        note_reach(reach)
         count = _sift_cells(geometry.rows_around(model, x, y, reach), mover._cells, rows, is_near)
     for place in between(0, count):
         other = turtle_at(model, rows[place])
         if breed is None or isinstance(other, breed):
             yield other
+
+
+def note_reach(reach: float) -> None:
+    """Compiled code takes this as a hint of what to prefetch for the next search."""
 
 
 def sift_everybody(model: ModelView, rows: Any, sieve: Sieve) -> int:

@@ -22,6 +22,7 @@ FindArray = Callable[[Population], NDArray[Any]]
 POSITION = STREAM.attribute("position")
 LABELS = POPULATION.attribute("network").attribute("labels")
 _MANY_NODES = 50_000
+_MANY_TURTLES = 200_000
 _SPARE_ROOM = 4096  # a list's buffer has this many more places than there are agents and links
 
 
@@ -121,6 +122,13 @@ class Inputs:
         threads: int = self.model.instance._population.threads
         self.guard(is_still(POPULATION.attribute("threads"), threads), once=True)
         return threads
+
+    def has_many_turtles(self) -> bool:
+        """Whether there is room for more than the processor's cache holds."""
+        origin = POPULATION.passed_to(_has_many_turtles)
+        has_many: bool = origin.in_population(self.model.instance._population)
+        self.guard(is_still(origin, has_many), once=True)
+        return has_many
 
     # Numbers
 
@@ -337,6 +345,10 @@ def _count_type(network: Network, incoming: bool) -> str:
         return "int32"
     most = np.diff((network.reverse if incoming else network).offsets).max()
     return next(dtype for dtype in ("int8", "int16", "int32") if most <= np.iinfo(dtype).max)
+
+
+def _has_many_turtles(population: Population) -> bool:
+    return population.capacity - population.size >= _MANY_TURTLES
 
 
 def _work_list(name: str) -> Origin:

@@ -141,6 +141,9 @@ ADVANCE = _instruction("advance", gives=int)
 FRACTION = _instruction("fraction", gives=float)
 BELOW = _instruction("below", gives=int)  # (position, limit)
 
+# (array, index): has the processor start to load an item. Any index is harmless.
+PREFETCH = _instruction("prefetch")
+
 # Many rows at once
 # (target, start, source, start, count)
 COPY = Operation("copy", never_gives_up=True, leaves_columns=True)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from allerta.core.compiler.ir.nodes import Expr, Var, select, smaller, to_int
 from allerta.core.compiler.ir.parts import Independence, Part, in_parts
 from allerta.core.compiler.loops.choosing import Choice, act
+from allerta.core.compiler.loops.prefetching import prefetch
 from allerta.core.compiler.loops.rows import RowList
 from allerta.core.compiler.loops.tallies import Summing, Tally
 from allerta.core.compiler.loops.trials import independence_of, try_out
@@ -131,8 +132,19 @@ class Request:
         return chosen._replace(end=translator.code.let(smaller(chosen.end, self.at_most)))
 
     def _act_in_turn(self, translator: Translator, chosen: RowList, acted: Var) -> None:
+        span = self.choice.span
+        is_scattered = self.shuffle and self.choice.scope.on_turtles
+        must_prefetch = is_scattered and translator.inputs.has_many_turtles()
+        acting = try_out(translator, self._act) if must_prefetch else None
+
         def act_if_alive(turn: Expr) -> None:
-            agent = self.choice.agent(translator, self.choice.span.row(chosen.places[turn]))
+            def row_after(turns: int) -> Expr:
+                place = chosen.places[smaller(turn + turns, chosen.end - 1)]
+                return translator.code.let(span.row(place))
+
+            if acting:
+                prefetch(translator, acting.effects, row_after)
+            agent = self.choice.agent(translator, span.row(chosen.places[turn]))
             self._act_if(translator, agents.is_alive(translator, agent), agent.row, acted)
 
         translator.code.count(chosen.start, chosen.end, act_if_alive)

@@ -284,6 +284,16 @@ class Runtime:
     def below(self, position: ir.Value, limit: ir.Value) -> ir.Value:
         return splitmix.write_below(self.builder, position, limit)
 
+    # Memory
+
+    def prefetch(self, array: ir.Value, index: ir.Value) -> None:
+        builder, word = self.builder, ir.IntType(32)
+        address = builder.bitcast(builder.gep(array, [index]), cgutils.voidptr_t)
+        shape = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], shape)
+        for_reading, into_every_cache, as_data = word(0), word(3), word(1)
+        builder.call(function, [address, for_reading, into_every_cache, as_data])
+
     # Many rows at once
 
     def copy(

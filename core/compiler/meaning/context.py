@@ -30,6 +30,7 @@ class Context(abc.ABC):
         self.asks_inside = 0  # how many requests enclose this point
         self.is_measuring = False  # inside a metric
         self.has_saved_rng = Var("has_saved_rng", bool, mutable=True)
+        self.reach_of_search = Var("reach_of_search", int, mutable=True)  # the latest, in cells
 
     @abc.abstractmethod
     def call(

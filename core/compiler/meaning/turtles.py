@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from allerta.core import bounded, turtles
+from allerta.core import bounded, searching, turtles
 from allerta.core.agent import Agent
 from allerta.core.compiler.ir import operations
-from allerta.core.compiler.ir.nodes import Expr
+from allerta.core.compiler.ir.nodes import Expr, apply, to_int
 from allerta.core.compiler.meaning import agents
 from allerta.core.compiler.meaning.context import Context, Intrinsic
 from allerta.core.compiler.meaning.defaults import default_of, inherited
@@ -175,12 +175,19 @@ def _work_rows(context: Context, _model: Value) -> Value:
     return RawArray(context.inputs.scratch("work rows", "int32", lambda rows: 2 * rows))
 
 
+def _note_reach(context: Context, reach: Number) -> Value:
+    cells = to_int(apply(operations.EXACT_FUNCTIONS["ceil"], reach.expr))
+    context.code.assign(context.reach_of_search, cells)
+    return NONE
+
+
 def _alive(context: Context, turtle: AgentRef) -> Value:
     return Number(agents.is_alive(context, turtle), bool)
 
 
 INTRINSICS: dict[object, Intrinsic] = {
     bounded.between: lambda _context, first, end: Between(first, end),
+    searching.note_reach: _note_reach,
     turtles.bury: _bury,
     turtles.id_at: _id_at,
     turtles.initialise: _initialise,
