@@ -189,6 +189,8 @@ def largest_square(distance: float) -> float:
 def normal(heading: float) -> float:
     """The same heading, from 0 up to but not including 360."""
     heading = heading + 0.0
+    if -360 <= heading < 0:  # `%` gives the same, but is slow
+        heading += 360
     if not 0 <= heading < 360:
         if not math.isfinite(heading):
             raise InputError(f"a heading or a turn must be a finite number, not {heading!r}")
