@@ -1,17 +1,18 @@
 """Having memory loaded a few turns before a turtle needs it.
 
-In a shuffled ask of very many turtles, nearly every first look at a field misses the processor's
-cache, and the next look often depends on it. But the order of the turns is known. So each turn
-asks for a later turtle's fields; for the cells around one that is sooner, whose fields have come by
-now; and for the turtles on the cells of those that are sooner still. None of it changes a result.
+In a shuffled ask of many turtles, a first look at a field or a link often misses the processor's
+cache, and the next look depends on it. But the order of the turns is known. So each turn asks for a
+later turtle's fields; for the cells around one that is sooner, whose fields have come by now; and
+for the turtles on the cells of those that are sooner still. None of it changes a result.
 """
 
 from collections.abc import Callable, Collection, Iterable
 
 from allerta.core.agent import Agent
+from allerta.core.compiler.inputs.inputs import Direction
 from allerta.core.compiler.ir import operations
-from allerta.core.compiler.ir.effects import Effects
-from allerta.core.compiler.ir.nodes import Const, Expr, select, smaller
+from allerta.core.compiler.ir.effects import Effects, effects_of
+from allerta.core.compiler.ir.nodes import Const, Expr, Statement, select, smaller, walk
 from allerta.core.compiler.meaning import attributes
 from allerta.core.compiler.meaning.context import Context
 from allerta.core.compiler.meaning.values import as_number
@@ -20,12 +21,31 @@ _TURNS_TO_LOAD = 2  # which one stage has, before the next one uses what it aske
 _FARTHEST = 3  # in cells; a wider search has enough loads of its own under way
 _READ_BY_A_SEARCH = ("x", "y", "_next")
 
+RowAfter = Callable[[int], Expr]  # the row of the turtle who acts so many turns from now
 
-def prefetch(context: Context, action: Effects, row_after: Callable[[int], Expr]) -> None:
-    """`row_after(n)` is the row of the turtle who acts n turns from now."""
+
+def prefetch(context: Context, turn: list[Statement], row_after: RowAfter) -> None:
+    """Follow the code of one `turn` with requests for what later turns will use."""
+    targets = context.inputs.targets(Direction())
+    if any(node is targets for node in walk(turn)):
+        _ask_for_links(context, row_after)
+    if context.inputs.has_many_turtles():
+        _ask_for_fields(context, effects_of(turn), row_after)
+
+
+def _ask_for_links(context: Context, row_after: RowAfter) -> None:
+    """Those of the turtle's cell. They outgrow the cache on much smaller grids than fields do."""
+    code, inputs = context.code, context.inputs
+    cell_of, offsets = inputs.column("_cell"), inputs.offsets(Direction())
+    code.perform(operations.PREFETCH, offsets, cell_of[row_after(3 * _TURNS_TO_LOAD)])
+    first_link = offsets[cell_of[row_after(2 * _TURNS_TO_LOAD)]]
+    code.perform(operations.PREFETCH, inputs.targets(Direction()), first_link)
+
+
+def _ask_for_fields(context: Context, action: Effects, row_after: RowAfter) -> None:
     used = action.read_fields() | action.written_fields()
     own = row_after(4 * _TURNS_TO_LOAD)
-    _ask_for(context, _fields_of(context.model.breeds, {"_id", *used}), own)
+    _ask_for(context, _fields_of(context.model.breeds, used), own)
     if len(context.model.breeds) > 1:
         context.code.perform(operations.PREFETCH, context.inputs.kinds(), own)
     if of_cells := _fields_of(context.model.node_classes, used):

@@ -132,22 +132,18 @@ class Request:
         return chosen._replace(end=translator.code.let(smaller(chosen.end, self.at_most)))
 
     def _act_in_turn(self, translator: Translator, chosen: RowList, acted: Var) -> None:
-        span = self.choice.span
-        is_scattered = self.shuffle and self.choice.scope.on_turtles
-        must_prefetch = is_scattered and translator.inputs.has_many_turtles()
-        acting = try_out(translator, self._act) if must_prefetch else None
+        code, span = translator.code, self.choice.span
 
         def act_if_alive(turn: Expr) -> None:
             def row_after(turns: int) -> Expr:
-                place = chosen.places[smaller(turn + turns, chosen.end - 1)]
-                return translator.code.let(span.row(place))
+                return code.let(span.row(chosen.places[smaller(turn + turns, chosen.end - 1)]))
 
-            if acting:
-                prefetch(translator, acting.effects, row_after)
             agent = self.choice.agent(translator, span.row(chosen.places[turn]))
             self._act_if(translator, agents.is_alive(translator, agent), agent.row, acted)
+            if self.shuffle and self.choice.scope.on_turtles:
+                prefetch(translator, code.written_since(turn) or [], row_after)
 
-        translator.code.count(chosen.start, chosen.end, act_if_alive)
+        code.count(chosen.start, chosen.end, act_if_alive)
 
     def _pick_and_act(self, translator: Translator, part: Part, acted: Var) -> None:
         def act_if_picked(place: Expr) -> None:
