@@ -73,6 +73,8 @@ class Population(Columns):
     def agents(self) -> list[Agent]:
         """What sits on the nodes, as objects. They are made on first use."""
         if self._agents is None:
+            if self.breeds:
+                self.turtles.note_objects_of_cells()
             self._agents = [self.new_object(row, _row=row) for row in range(self.size)]
             self.objects[: self.size] = self._agents
         return self._agents

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 from numpy.typing import NDArray
 
-from allerta.core.columns import Columns
+from allerta.core.columns import Columns, with_length
 from allerta.core.geometry import row_under
 from allerta.core.places import Placed
 from allerta.core.turtles import Turtle
@@ -44,11 +44,14 @@ class TurtleRows:
         self.object_ids[row], self._has_objects = number, True
         return turtle
 
+    def note_objects_of_cells(self) -> None:
+        """Until then their part of the array is untouched, and so takes no memory."""
+        self.object_ids[: self._table.size] = self._table.columns["_id"][: self._table.size]
+
     def resize(self, capacity: int) -> None:
         table = self._table
-        object_ids = np.zeros(max(capacity, len(self.object_ids)), np.int64)
-        object_ids[: table.size] = np.arange(1, table.size + 1)  # cells never die
-        object_ids[: len(self.object_ids)] = self.object_ids
+        cells_have_objects = self.object_ids[:1].any()
+        object_ids = with_length(self.object_ids, capacity, 0 if cells_have_objects else table.size)
         table.unbind_kernels()
         self.object_ids = object_ids
         table.resize(capacity)
