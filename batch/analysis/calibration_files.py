@@ -8,12 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from allerta.batch.results.files import OutputFile, remove_file
+from allerta.batch.results.manifest import read_versioned
 from allerta.core import InputError
-from allerta.support.text import read_text
 
 VERSION = 1
 _FORMAT = "allerta-calibration"
-_MAX_BYTES = 1_000_000
 _FILE_OF_A_ROUND = r"round-\d+\.(csv|journal|manifest\.json|failures\.csv)"
 
 
@@ -86,16 +85,7 @@ class CalibrationFiles(contextlib.ExitStack):
 
     def _read_record(self) -> dict[str, Any]:
         path = self._record_path
-        try:
-            record = json.loads(read_text(path, _MAX_BYTES))
-        except (json.JSONDecodeError, RecursionError) as error:
-            raise InputError(f"{path} is damaged: {error}") from None
-        if not isinstance(record, dict) or record.get("format") != _FORMAT:
-            raise InputError(f"{path} is no record of a calibration")
-        if record.get("version") != VERSION:
-            raise InputError(
-                f"{path} has format version {record.get('version')}; upgrade Allerta to read it"
-            )
+        record = read_versioned(path, _FORMAT, VERSION, "record of a calibration")
         if type(record.get("seed")) is not int:
             raise InputError(f"{path} is damaged: it has no valid 'seed'")
         return record

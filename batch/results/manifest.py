@@ -9,7 +9,7 @@ import platform
 from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
-from typing import NotRequired, TypedDict, cast
+from typing import Any, NotRequired, TypedDict, cast
 
 from allerta.batch.design.plain import plain
 from allerta.batch.design.plan import Plan
@@ -122,17 +122,23 @@ def write_manifest(path: Path, manifest: Manifest) -> None:
         unfinished.unlink(missing_ok=True)
 
 
-def read_manifest(path: Path) -> Manifest:
+def read_versioned(path: Path, format: str, version: int, called: str) -> dict[str, Any]:
+    """A JSON file that says which format it has, and which version of it."""
     try:
-        manifest = json.loads(read_text(path, _MAX_BYTES))
+        content = json.loads(read_text(path, _MAX_BYTES))
     except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"{path} is damaged: {error}") from None
-    if not isinstance(manifest, dict) or manifest.get("format") != _FORMAT:
-        raise InputError(f"{path} is no Allerta manifest")
-    if manifest.get("version") != VERSION:
+    if not isinstance(content, dict) or content.get("format") != format:
+        raise InputError(f"{path} is no {called}")
+    if content.get("version") != version:
         raise InputError(
-            f"{path} has format version {manifest.get('version')}; upgrade Allerta to read it"
+            f"{path} has format version {content.get('version')}; upgrade Allerta to read it"
         )
+    return content
+
+
+def read_manifest(path: Path) -> Manifest:
+    manifest = read_versioned(path, _FORMAT, VERSION, "Allerta manifest")
     for part, kind in _REQUIRED_PARTS.items():
         if not isinstance(manifest.get(part), kind):
             raise InputError(f"{path} is damaged: it has no valid {part!r}")
