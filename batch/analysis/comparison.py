@@ -105,6 +105,10 @@ def describe_baseline(baseline: Mapping[str, object]) -> str:
 
 def _doubts(table: pd.DataFrame, outcomes: _Outcomes, without_baseline: int) -> list[str]:
     doubts = [f"{outcomes.left_out}; the comparison is of the others"] if outcomes.left_out else []
+    if outcomes.without_setting:
+        doubts.append(
+            f"{outcomes.without_setting:,} of the runs have an empty variable, and are left out"
+        )
     if without_baseline:
         doubts.append(f"{without_baseline:,} of the settings have no baseline, and are left out")
     unpaired = (~table["paired"] & table["difference"].notna()).sum()
@@ -179,6 +183,7 @@ class _Outcomes:
         final = final_rows(frame).copy()
         final[metric] = final[metric].astype(float).replace([np.inf, -np.inf], np.nan)
         self.left_out = _left_out(final, metric)
+        self.without_setting = int(final[variables].isna().any(axis=1).sum())
         self.by_setting: dict[Setting, pd.Series] = {}
         for setting, runs in final.groupby(variables, sort=False):
             values = runs[metric].dropna()

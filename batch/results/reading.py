@@ -26,8 +26,7 @@ Rows = list[list[str]]
 
 _MEMORY_PER_BYTE = 25
 _SEPARATOR = r"[,;\t|]"
-# The second and the third are what R makes of the first.
-_RUN = r"(?:\[run number\]|X\.run\.number\.|run_number|run)"
+_RUN = r"(?:\[run number\]|X\.run\.number\.|run)"  # the second is R's spelling of the first
 # The header, and its separator. The first form that is found counts.
 _HEADERS = tuple(
     re.compile(form, re.M | re.I)
@@ -38,6 +37,8 @@ _HEADERS = tuple(
         rf'^(?:\S+ )*"?{_RUN}"?( )(?:\S+ )*\S*step\b',
     )
 )
+# Other spellings, which count only in a table that lacks the usual one. Capitals are one too.
+_OWN_COLUMNS = {"run_number": "run", "repetition": "repetition", "seed": "seed"}
 _NETLOGO_ERROR = re.compile(r"<\w*(Exception|Error)\w*>")  # in place of a reporter's value
 _DATA_TITLES = ("[all run data]", "[final value]", "[initial & final values]")
 _SUMMARY_TITLES = ("[reporter]", "[final]", "[min]", "[max]", "[mean]", "[steps]", "[total steps]")
@@ -143,7 +144,7 @@ def _from_spreadsheet(rows: Rows) -> Rows:
     names = [data[0][column] for column in first_block] if data else []
     has_step = names[:1] == ["[step]"]
     metrics = names[1:] if has_step else names
-    table = [["[run number]", *(row[0] for row in variables), "[step]", *metrics]]
+    table = [["run", *(row[0] for row in variables), "[step]", *metrics]]
     for run, columns in blocks.items():
         lead = [run, *(row[columns[0]] for row in variables)]
         for cells in _measurements(data[1:], columns, has_step, total_steps[columns[0]]):
@@ -181,14 +182,7 @@ def _measurements(data: Rows, columns: list[int], has_step: bool, last_step: str
 def _frame(source: Source, titles: list[str], cells: Rows, mark: str) -> pd.DataFrame:
     """`cells` has those of each column."""
     columns: dict[str, pd.Series] = {}
-    # A NetLogo model may have a variable called step or run, beside BehaviorSpace's own column.
-    reserved = {_column_name(title) for title in titles if title in ("[step]", "[run number]")}
-    for title, own in zip(titles, cells, strict=True):
-        name = _column_name(title)
-        if name in reserved and title[0] != "[" and "step" not in columns:
-            name = f"model_{name}"
-        while name in columns:
-            name += "_measured"
+    for name, own in zip(_column_names(titles), cells, strict=True):
         is_measured = name == "step" or "step" in columns
         # A variable is never missing, and its `NA` may be a text.
         marks = _marks_among_numbers(own, mark) if is_measured else set()
@@ -220,6 +214,21 @@ def _doubt_repeated_runs(source: Source, frame: pd.DataFrame) -> None:
             f"run {clashing['run'].iloc[0]} has different results for one step, and only the last "
             "count as its outcome; if these are several batches, give each run a number of its own"
         )
+
+
+def _column_names(titles: list[str]) -> list[str]:
+    spelled = [_column_name(title) for title in titles]
+    names: list[str] = []
+    for place, name in enumerate(spelled):
+        own_name = _OWN_COLUMNS.get(name.lower())
+        if own_name and own_name not in spelled:
+            name = own_name
+        if name == "step" and "[step]" in titles[place + 1 :]:  # a NetLogo model's own variable
+            name = "model_step"
+        while name in names:
+            name += "_measured"
+        names.append(name)
+    return names
 
 
 def _column_name(title: str) -> str:

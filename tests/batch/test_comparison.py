@@ -156,3 +156,16 @@ def test_the_last_step_counts_however_the_rows_are_sorted(results):
 def test_sweeps_that_were_put_together_keep_all_their_runs(results):
     numbered_alike = results.assign(run=results["seed"] + 1)
     assert final_rows(as_frame(numbered_alike))["y"].sum() == pytest.approx(results["y"].sum())
+
+
+def test_a_run_with_an_empty_variable_is_left_out_with_a_warning(results):
+    results.loc[0, "dose_size"] = np.nan
+    with pytest.warns(UserWarning, match="1 of the runs have an empty variable"):
+        compare(results, {"dose_size": 0.1})
+
+
+def test_a_header_in_capitals_still_has_its_seeds(results, saved):
+    table = compare(
+        saved(results.rename(columns=str.upper).to_csv(index=False)), {"dose_size": 0.1}
+    )
+    assert (table["paired"].all(), table["runs"].unique().tolist()) == (True, [SEEDS])

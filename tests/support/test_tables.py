@@ -306,7 +306,12 @@ def test_marks_among_a_metrics_numbers_are_missing_values(saved, allerta):
 
 
 @pytest.mark.parametrize(
-    "content", ['"X.run.number.","X.step.","age"\n1,5,2\n', "run step age\n1 5 2\n"]
+    "content",
+    [
+        '"X.run.number.","X.step.","age"\n1,5,2\n',
+        "run step age\n1 5 2\n",
+        "run_number,step,age\n1,5,2\n",
+    ],
 )
 def test_results_with_rs_names_and_spaces(saved, content):
     assert read_results(saved(content)).to_dict("list") == {"run": [1], "step": [5], "age": [2]}
@@ -320,10 +325,8 @@ def test_results_keep_every_character_but_no_row_that_is_cut_short(saved):
 
 
 def test_netlogos_own_step_keeps_its_name(saved):
-    results = read_results(saved('"[run number]","run","step","[step]","age"\n1,9,0.5,7,2\n'))
-    assert results.to_dict("records") == [
-        {"run": 1, "model_run": 9, "model_step": 0.5, "step": 7, "age": 2}
-    ]
+    results = read_results(saved('"[run number]","run_number","step","[step]"\n1,9,0.5,7\n'))
+    assert results.to_dict("records") == [{"run": 1, "run_number": 9, "model_step": 0.5, "step": 7}]
 
 
 def test_two_batches_with_the_same_run_numbers_get_a_warning(saved):
