@@ -76,7 +76,6 @@ class LiveRun:
         self.failed = False
         self.theory = _theory(self.model)
         self.measure()
-        self.recording.add(self.model.ticks, self.picture())
 
     def step(self) -> None:
         model, ticks = self.model, self.model.ticks
@@ -103,7 +102,7 @@ class LiveRun:
         self._parameters_seen = {name: getattr(model, name) for name in self.values}
         self._picture = None
         if self.recording.wants(ticks):
-            self.recording.add(ticks, self.picture())
+            self.picture()
 
     def fail(self, reason: str = "failed") -> None:
         """End the run for good. Part of a tick may be done, or a tick may be unmeasured."""
@@ -115,8 +114,11 @@ class LiveRun:
     # Looking
 
     def picture(self) -> Picture:
+        """The recording keeps the latest of each tick, with the looks that were chosen by then."""
         if self._picture is None:
             self._picture = self._final_picture or self._take_picture()
+            if self.recording.wants(self.model.ticks) and not self.failed:
+                self.recording.add(self.model.ticks, self._picture)
         return self._picture
 
     def _take_picture(self) -> Picture:

@@ -365,3 +365,14 @@ def test_only_parts_that_change_count_against_the_memory():
     unchanging = ticks_kept(Recording(most_bytes=500), 8, lambda _: bytes(100))
     changing = ticks_kept(Recording(most_bytes=500), 8, lambda tick: bytes([tick]) * 100)
     assert (unchanging, changing) == ([*range(9)], [0, 2, 4, 6, 8])
+
+
+def test_looks_that_are_chosen_before_the_first_tick_are_in_the_first_frame():
+    plan = Plan(Experiment(RiskPerception, set={"num_nodes": 20}, repetitions=1, seed=1, steps=1))
+    by_degree = Choices().with_one("colour", "degree")
+    early, late = (recorder.start(plan, looks, most_frames=9) for looks in (by_degree, Choices()))
+    late.look_again(by_degree)
+    late.picture()
+    for run in (early, late):
+        recorder.finish(run)
+    assert film_of(late).pictures[0].parts == film_of(early).pictures[0].parts
