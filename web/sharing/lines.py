@@ -15,6 +15,7 @@ from allerta.web.sharing.viewport import Viewport, part
 # As in links.js: from each share of a heavy link's weight upward, a link's ink and its breadth.
 _GRADES = [(0, 0.55, 1), (0.06, 0.95, 1), (0.18, 1.6, 1.2), (0.4, 2.4, 1.7), (0.8, 3.6, 2.6)]
 _GRADE_OF_A_NEW_LINK = 1
+_MOST_LINKS_WITH_A_RIM = 500  # as in links.js
 _FADES = 8  # the steps in which a trail fades
 
 
@@ -100,6 +101,8 @@ def _links(
         yield _bars(cut, sides), Stroke(INK, min(2.5, 0.15 * viewport.scale))
     spots = part(picture, "turtleLinks", "<f4").reshape(-1, 3)
     ends = np.vstack([made, viewport.spots(picture, spots)[:, :2].reshape(-1, 4)])
+    if 0 < len(ends) <= _MOST_LINKS_WITH_A_RIM:
+        yield ends, Stroke(WHITE, 3, 0.6)
     if len(ends):
         yield ends, Stroke((40, 52, 68), 1, min(0.6, 6 / math.sqrt(1 + len(ends))))
 

@@ -1,6 +1,7 @@
 // Links as lines: those of a network, those made and cut on a grid, and those between turtles.
 
 const MOST_LINKS_DRAWN = 12000;
+const MOST_LINKS_WITH_A_RIM = 500; // a pale one shows them on dark cells, but more would hide the cells
 // How dark and broad a link is, against one without a weight, from each share of a heavy link's weight upward.
 const LINK_GRADES = [
   { from: 0, ink: 0.55, breadth: 1 },
@@ -124,9 +125,13 @@ class Links {
     Object.assign(pen.context, { strokeStyle: INK, lineWidth: Math.min(2.5, 0.15 * scale) });
     for (let i = 0; i < cut.length; i += 2) pen.bar(world.place(cut[i]), world.place(cut[i + 1]));
     const count = made.length / 2 + ofTurtles.length / 6;
-    Object.assign(pen.context, { strokeStyle: `rgba(40, 52, 68, ${Math.min(0.6, 6 / Math.sqrt(1 + count))})`, lineWidth: 1 });
-    for (let i = 0; i < made.length; i += 2) pen.line(world.place(made[i]), world.place(made[i + 1]));
     const end = (i) => world.spot(ofTurtles[i], ofTurtles[i + 1], ofTurtles[i + 2]);
-    for (let i = 0; i < ofTurtles.length; i += 6) pen.line(end(i), end(i + 3));
+    const paint = (strokeStyle, lineWidth) => {
+      Object.assign(pen.context, { strokeStyle, lineWidth });
+      for (let i = 0; i < made.length; i += 2) pen.line(world.place(made[i]), world.place(made[i + 1]));
+      for (let i = 0; i < ofTurtles.length; i += 6) pen.line(end(i), end(i + 3));
+    };
+    if (count <= MOST_LINKS_WITH_A_RIM) paint("rgba(255, 255, 255, 0.6)", 3);
+    paint(`rgba(40, 52, 68, ${Math.min(0.6, 6 / Math.sqrt(1 + count))})`, 1);
   }
 }
