@@ -9,7 +9,7 @@ export function connectionLost() {
   if (notice) return;
   notice = Object.assign(document.createElement("div"), {
     className: "notice no-connection",
-    textContent: "There is no connection to the server. Once it is running, this page comes back with the same settings.",
+    textContent: "There is no connection to the server. Once it is running, this page sets up again with the same settings, but without its runs and uploads.",
   });
   notice.setAttribute("role", "alert");
   (document.querySelector(".allerta") ?? document.body).append(notice);
