@@ -202,9 +202,16 @@ class StatementLowering(abc.ABC):
         if value.type != FLOAT:
             value = builder.trunc(self.runtime.to_int(value), address.type.pointee)
         if self.runtime.mask is not None:
-            value = self.choose(self.runtime.mask, value, self.load_item(array, address))
+            old = self.frozen(self.load_item(array, address))
+            value = self.choose(self.runtime.mask, value, old)
         store = builder.store(value, address)
         store.set_metadata("tbaa", self.shared.alias_tag(builder.module, array))
+
+    def frozen(self, loaded: ir.Value) -> ir.Value:
+        """The same number. It keeps LLVM from using masked stores, which are slow on many AMDs."""
+        instruction = ir.Instruction(self.builder.block, loaded.type, "freeze", [loaded])
+        self.builder._insert(instruction)  # llvmlite's builder has no method for this one
+        return instruction
 
     def value(self, node: nodes.Node) -> ir.Value:
         match node:
