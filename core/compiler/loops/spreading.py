@@ -12,6 +12,7 @@ from allerta.core.compiler.meaning.context import Context
 
 _WORDS_IN_A_BLOCK = 64
 _LINKS_AT_ONCE = 16
+_NODES_AHEAD = 16  # whose links are prefetched
 _LINKS_IN_A_BATCH = 1024
 _BATCH_ROOM = _LINKS_IN_A_BATCH + _LINKS_AT_ONCE
 # With fewer members than one node in so many, threads would gain less than joining totals costs.
@@ -100,6 +101,8 @@ def _add_from(
         with code.while_((done < nodes.end) & (batched < own_batch + _LINKS_IN_A_BATCH)):
             node = code.let(nodes.places[done])
             first, end = code.let(offsets[node]), code.let(offsets[node + 1])
+            later = nodes.places[smaller(done + _NODES_AHEAD, nodes.end - 1)]
+            code.perform(operations.PREFETCH, targets, offsets[later])
             code.increase(done, 1)
             stays_inside = first + _LINKS_AT_ONCE <= offsets[inputs.size()]
             choice = code.if_else((end - first <= _LINKS_AT_ONCE) & stays_inside)
