@@ -27,10 +27,10 @@ _NOUNS = ("node", "id", "name", "person", "user", "actor", "vertex", "character"
 _ENDS += [(noun + a, noun + b) for noun in _NOUNS for a, b in ("12", "ab", "ij")]
 _ENDS += [(f"{noun}1id", f"{noun}2id") for noun in _NOUNS]
 _LETTER_ENDS = [("i", "j"), ("u", "v")]
-TALLIES = ("freq", "frequency", "counts", "n", "tie")  # weights only if they hold numbers
+TALLIES = ("freq", "frequency", "counts", "n")  # which are weights only if they hold numbers
 _OTHERS = {
     "weight": ("weight", "weights", "w", "value", "strength", "count", "duration", *TALLIES),
-    "time": ("time", "t", "timestamp", "contacttime", "timestep", "datetime", "date"),
+    "time": ("time", "t", "timestamp", "contacttime", "datetime", "date"),
     "type": ("type",),
 }
 _ROLES = {"i": "source", "j": "target", "t": "time", "w": "weight", "-": "-", "_": "-"}

@@ -43,7 +43,6 @@ def links(network):
         ('from,to\n"Lee, B.",a\n', "", "Lee, B.-a"),
         ("onset,terminus,tail,head\n0,5,1,2\n", "", "1-2"),
         ("time_step,user1_id,user2_id,metres\n1,2,3,9\n", "", "2-3"),
-        ("ego,alter,tie\na,b,1\nb,c,1\na,c,0\n", "", "a-b b-c"),
         ("1 x\n2 x\n3 y\n4 y\n", "i j", "1-x 2-x 3-y 4-y"),
     ],
 )
