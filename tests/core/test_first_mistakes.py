@@ -217,7 +217,8 @@ class Trail(Link):
 
 def test_a_name_that_links_and_agents_share(recwarn):
     model = type("Own", (Hill,), {"link_class": Trail})(seed=1)
-    model.agents[0].link_to(model.agents[1])
+    first, second = model.agents
+    first.link_to(second)
     assert (model.ask("move"), model.count(Link), model.column("energy", Link)) == (2, 1, [0])
     assert not recwarn
     with pytest.warns(UserWarning, match="both links and agents have 'energy'.*where=Link"):
