@@ -11,7 +11,7 @@ import pandas as pd
 from allerta.support.errors import InputError
 from allerta.support.tables import sources
 from allerta.support.tables.cells import Table
-from allerta.support.tables.headers import note_unused, require_width
+from allerta.support.tables.headers import named_columns, note_unused, require_width
 from allerta.support.tables.numbers import numbers_in
 from allerta.support.tables.series import (
     drop_footer,
@@ -92,12 +92,8 @@ def _counts(
                 checks.doubt_title(table, name, titles[place], column, set(series) - {name})
         checks.doubt_unused(table, titles, series, unused)
     read = [
-        f"{counts[name].count()} of {name.replace('_', ' ')} from {_named(titles, places)}"
+        f"{counts[name].count()} of {name.replace('_', ' ')} from {named_columns(titles, places)}"
         for name, places in series.items()
     ]
-    counts.attrs["summary"] = ", ".join([*read, f"time from {_named(titles, times.places)}"])
+    counts.attrs["summary"] = ", ".join([*read, f"time from {named_columns(titles, times.places)}"])
     return counts
-
-
-def _named(titles: list[str], places: list[int]) -> str:
-    return " + ".join(repr(titles[place]) for place in places)

@@ -3,7 +3,7 @@
 import logging
 import os
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TypeAlias
@@ -17,6 +17,7 @@ from allerta.support.tables import sources
 from allerta.support.tables.cells import Table
 from allerta.support.tables.headers import (
     HEAD_ROWS,
+    named_columns,
     note_unused,
     place_of,
     plain_name,
@@ -124,10 +125,10 @@ def _observations(
 
     note_unused(table, titles, {*fitted, *times.places, *chosen_by})
     said = [
-        f"{observed[metric].count()} of {metric} from {_named(titles, places)}"
+        f"{observed[metric].count()} of {metric} from {named_columns(titles, places)}"
         for metric, places in series.items()
     ]
-    said.append(f"{_named(titles, times.places)} as steps {steps.min()} to {steps.max()}")
+    said.append(f"{named_columns(titles, times.places)} as steps {steps.min()} to {steps.max()}")
     summary = "; ".join([", ".join(said), *table.source.notes])
     logging.getLogger("allerta").info("%s: %s", name, summary)
     return observed.dropna(how="all").dropna(how="all", axis="columns")
@@ -228,7 +229,3 @@ def _steps_per_unit(given: float | str) -> float:
     if number <= 0:
         raise InputError(f"steps per unit must be above 0, like 4 or 1/7, not {given!r}")
     return number
-
-
-def _named(titles: Sequence[str], places: Sequence[int]) -> str:
-    return " + ".join(repr(titles[place]) for place in places)

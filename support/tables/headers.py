@@ -81,3 +81,8 @@ def note_unused(table: Table, titles: Sequence[str], used: Collection[int]) -> N
     if unused:
         more = f" and {len(unused) - 12} more" if len(unused) > 12 else ""
         table.source.notes.append(f"unused columns: {', '.join(unused[:12])}{more}")
+
+
+def named_columns(titles: Sequence[str], places: Sequence[int]) -> str:
+    """Columns that are added up, for a message."""
+    return " + ".join(repr(titles[place]) for place in places)
